@@ -1,10 +1,11 @@
 import type { Caller } from '../engine/caller.js';
+import { type Exchange, Refusal } from '../engine/route.js';
 import { explain, UtcpError } from '../model/errors.js';
 import { stringifyJson } from '../model/json.js';
 import { mapValues } from '../model/values.js';
 import { findTools, viewTool } from './catalogue.js';
 import type { History } from './history.js';
-import type { Exchange, Host } from './host.js';
+import type { Host } from './host.js';
 import type { DataRoute } from './index.js';
 import { overviewFor } from './overview.js';
 import { send } from './send.js';
@@ -30,13 +31,13 @@ export function createApi(host: Host, history: History): (route: DataRoute, exch
     call: (caller, exchange) => runTrial(host, caller, exchange),
   };
   return async (route, exchange) => {
-    if (!isFromOwnPage(exchange)) throw host.refusal(403, CROSS_SITE);
+    if (!isFromOwnPage(exchange)) throw new Refusal(403, CROSS_SITE);
     const caller = { ...(await exchange.authenticate()), headers: mapValues(exchange.request.headers, String) };
     try {
       send(exchange, stringifyJson(await answers[route](caller, exchange)), 'application/json', 'no-store');
     } catch (error) {
       if (!(error instanceof UtcpError)) throw error;
-      throw host.refusal(error.code === 'UNKNOWN_TOOL' ? 404 : 422, explain(error));
+      throw new Refusal(error.code === 'UNKNOWN_TOOL' ? 404 : 422, explain(error));
     }
   };
 }

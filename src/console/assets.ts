@@ -1,5 +1,5 @@
 import { readFile } from 'node:fs/promises';
-import type { Route } from './host.js';
+import type { Route } from '../engine/route.js';
 
 // A browser cannot load TypeScript, so the source uses the built page too.
 const FOLDER = import.meta.url.endsWith('.ts') ? '../../dist/console/' : './console/';

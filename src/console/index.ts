@@ -1,7 +1,8 @@
+import type { Route } from '../engine/route.js';
 import { lazy } from '../model/lazy.js';
 import { assetRoutes } from './assets.js';
 import { History } from './history.js';
-import type { Host, Route } from './host.js';
+import type { Host } from './host.js';
 
 const DATA_ROUTES = { overview: 'GET', tools: 'GET', tool: 'GET', preview: 'POST', call: 'POST' } as const;
 

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import type { Exchange } from './host.js';
+import type { Exchange } from '../engine/route.js';
 
 /** With Trusted Types and no policy, the browser refuses every way of turning a text into markup. */
 const CONTENT_SECURITY_POLICY = [

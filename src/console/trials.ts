@@ -1,16 +1,17 @@
 import type { Caller } from '../engine/caller.js';
+import { type Exchange, Refusal } from '../engine/route.js';
 import { toUtcpError } from '../model/errors.js';
 import { shorten } from '../model/text.js';
 import { isRecord } from '../model/values.js';
 import { blocksOf, MAX_SHOWN_CHARS, requestBlocks } from './blocks.js';
 import { asksFirst } from './catalogue.js';
-import type { Exchange, Host } from './host.js';
+import type { Host } from './host.js';
 import type { CallReply, Failure, Preview, Trial } from './wire.js';
 
-async function readTrial(host: Host, exchange: Exchange): Promise<Trial> {
+async function readTrial(exchange: Exchange): Promise<Trial> {
   const body = await exchange.readJson();
   if (!isRecord(body) || typeof body.tool !== 'string' || !isRecord(body.arguments)) {
-    throw host.refusal(400, 'The body must hold a "tool" name and an "arguments" object.');
+    throw new Refusal(400, 'The body must hold a "tool" name and an "arguments" object.');
   }
   return { tool: body.tool, arguments: body.arguments, confirmed: body.confirmed === true };
 }
@@ -30,7 +31,7 @@ function failureOf(error: unknown): Failure {
 }
 
 export async function previewTrial(host: Host, caller: Caller, exchange: Exchange): Promise<Preview> {
-  const { tool, arguments: args } = await readTrial(host, exchange);
+  const { tool, arguments: args } = await readTrial(exchange);
   try {
     const text = await host.engine.preview(tool, args, { caller, signal: whileAwaited(exchange) });
     return { blocks: requestBlocks(text) };
@@ -42,7 +43,7 @@ export async function previewTrial(host: Host, caller: Caller, exchange: Exchang
 /** A tool that needs a yes is not started without one: the page asks, and sends the call again. */
 export async function runTrial(host: Host, caller: Caller, exchange: Exchange): Promise<CallReply> {
   const { engine } = host;
-  const { tool, arguments: args, confirmed = false } = await readTrial(host, exchange);
+  const { tool, arguments: args, confirmed = false } = await readTrial(exchange);
   const release = exchange.hold();
   const started = performance.now();
   const elapsed = () => Math.round(performance.now() - started);

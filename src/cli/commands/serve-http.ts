@@ -26,7 +26,7 @@ export async function serveHttp(
     ...parseAddress(address),
     gate: await Gate.open(engine, process.env.UTCP_BRIDGE_TOKEN),
     scrape: team.scrape,
-    routes: consoleFor(bridge),
+    routes: consoleFor(engine),
   });
   process.stderr.write(`Serving MCP at ${service.url}/mcp\nThe console is at ${service.url}/\n`);
   await stopped;

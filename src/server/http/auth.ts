@@ -1,10 +1,10 @@
 import { type Caller, LOCAL_CALLER } from '../../engine/caller.js';
 import type { Engine } from '../../engine/engine.js';
+import { type Exchange, Refusal, type Route, sendJson } from '../../engine/route.js';
 import { explain, UtcpError } from '../../model/errors.js';
 import type { Issuer, Rejection } from './identity/jwt.js';
 import { challenge, METADATA_PATH, RESOURCE_PATHS, resourceMetadata } from './identity/protected-resource.js';
 import { namesCallers, readTokens, SCRAPER, type Tokens } from './identity/tokens.js';
-import { type Exchange, Refusal, type Route, sendJson } from './route.js';
 
 type Incoming = Pick<Exchange, 'request' | 'url' | 'baseUrl'>;
 

@@ -1,7 +1,7 @@
 import type { IncomingMessage } from 'node:http';
+import { Refusal } from '../../engine/route.js';
 import { messageOf, tooLarge } from '../../model/errors.js';
 import { parseJson } from '../../model/json.js';
-import { Refusal } from './route.js';
 
 const PARSE_ERROR = -32700;
 

@@ -1,12 +1,12 @@
 import { randomUUID } from 'node:crypto';
 import { createMcpHandler, isLegacyRequest } from '@modelcontextprotocol/server';
 import type { Caller } from '../../engine/caller.js';
+import { type Exchange, Refusal, type Route } from '../../engine/route.js';
 import { isRecord, toArray } from '../../model/values.js';
 import type { Bridge } from '../bridge.js';
 import { createMcpServer } from '../mcp-server.js';
 import { refuseMismatch } from '../relay/argument-check.js';
 import { followAll, listensToResources } from '../relay/listening.js';
-import { type Exchange, Refusal, type Route } from './route.js';
 import { isPlainCall, SessionTransport } from './session-transport.js';
 import { Sessions } from './sessions.js';
 import { sendWebResponse, webRequest } from './web.js';

@@ -1,9 +1,9 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import { isIP } from 'node:net';
 import { hostname } from 'node:os';
+import { Refusal } from '../../engine/route.js';
 import { matchesGlob } from '../../model/glob.js';
 import type { HttpConfig } from '../../model/http-config.js';
-import { Refusal } from './route.js';
 
 export const isLoopbackHost = (host: string): boolean => /^(?:localhost|127(?:\.\d{1,3}){3}|::1|\[::1\])$/i.test(host);
 

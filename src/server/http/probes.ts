@@ -1,6 +1,6 @@
 import type { Engine } from '../../engine/engine.js';
+import { Refusal, type Route, sendJson } from '../../engine/route.js';
 import type { Gate } from './auth.js';
-import { Refusal, type Route, sendJson } from './route.js';
 import type { Work } from './work.js';
 
 export type Scrape = () => Promise<{ contentType: string; text: string }>;

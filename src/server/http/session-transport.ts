@@ -5,11 +5,11 @@ import {
   SUPPORTED_PROTOCOL_VERSIONS,
   WebStandardStreamableHTTPServerTransport,
 } from '@modelcontextprotocol/server';
+import type { Exchange } from '../../engine/route.js';
 import { META } from '../../engine/upstreams.js';
 import { stringifyJson } from '../../model/json.js';
 import { isRecord, type JsonObject } from '../../model/values.js';
 import { EVENT_STREAM_HEADERS, KEEP_ALIVE_MS, writeEvent } from './event-stream.js';
-import type { Exchange } from './route.js';
 import { webRequest } from './web.js';
 
 /** Whether a request is one well-formed tool call of a 2025 client. The SDK judges every other. */

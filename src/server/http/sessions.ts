@@ -1,7 +1,7 @@
 import type { ServerResponse } from 'node:http';
 import type { Caller } from '../../engine/caller.js';
+import { Refusal } from '../../engine/route.js';
 import type { HttpConfig } from '../../model/http-config.js';
-import { Refusal } from './route.js';
 
 const SESSION_NOT_FOUND = -32001;
 

@@ -1,12 +1,12 @@
 import { randomUUID } from 'node:crypto';
 import type { ServerResponse } from 'node:http';
 import type { JSONRPCMessage, MessageExtraInfo, Transport } from '@modelcontextprotocol/server';
+import { type Exchange, Refusal, type Route } from '../../engine/route.js';
 import { stringifyJson } from '../../model/json.js';
 import { isRecord, toArray } from '../../model/values.js';
 import type { Bridge } from '../bridge.js';
 import { createMcpServer } from '../mcp-server.js';
 import { EVENT_STREAM_HEADERS, KEEP_ALIVE_MS, writeEvent } from './event-stream.js';
-import { type Exchange, Refusal, type Route } from './route.js';
 import { Sessions } from './sessions.js';
 import { webRequest } from './web.js';
 

@@ -2,6 +2,7 @@ import type { ServerResponse } from 'node:http';
 import { unescape as unescapeUrl } from 'node:querystring';
 import qs from 'qs';
 import type { Engine } from '../../engine/engine.js';
+import { type Exchange, Refusal, type Route, sendJson } from '../../engine/route.js';
 import { type ErrorCode, explain, TryLaterError, toUtcpError } from '../../model/errors.js';
 import { manualOf, type Tool } from '../../model/manual.js';
 import { Binary, JsonText, plainValue } from '../../model/results.js';
@@ -9,7 +10,6 @@ import { declaredArguments } from '../../model/schema.js';
 import { isRecord, type JsonObject, mapValues } from '../../model/values.js';
 import { VERSION } from '../../model/version.js';
 import { descriptionOf, inputSchemaOf } from '../published-tool.js';
-import { type Exchange, Refusal, type Route, sendJson } from './route.js';
 
 const TOOLS_PATH = '/utcp/tools/';
 const QUERY_LIMITS = { depth: 20, arrayLimit: 1000, parameterLimit: 10_000 };

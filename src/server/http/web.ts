@@ -1,5 +1,5 @@
+import type { Exchange } from '../../engine/route.js';
 import { writeBounded } from './event-stream.js';
-import type { Exchange } from './route.js';
 
 /** The request as the SDK wants it, without its body: that has been read, and is passed beside it. */
 export function webRequest({ request, response, url }: Exchange, abortsOnClose: boolean): Request {

@@ -1,5 +1,5 @@
 import { waitAtMost } from '../../engine/deadline.js';
-import { Refusal } from './route.js';
+import { Refusal } from '../../engine/route.js';
 
 /** The work in flight, which a graceful stop lets finish. */
 export class Work {

@@ -1,11 +1,11 @@
 import { createLocalJWKSet, errors, type JSONWebKeySet, type JWTVerifyGetKey } from 'jose';
 import type { Engine } from '../../../engine/engine.js';
 import { readTlsFiles } from '../../../engine/manuals/context.js';
+import { Refusal } from '../../../engine/route.js';
 import { explain } from '../../../model/errors.js';
 import type { JwtConfig } from '../../../model/http-config.js';
 import { tryParseJson } from '../../../model/json.js';
 import { isRecord, type JsonObject } from '../../../model/values.js';
-import { Refusal } from '../route.js';
 
 const FRESH_MS = 10 * 60_000;
 /** How long the last keys still serve while the issuer cannot be reached. */

@@ -1,10 +1,10 @@
 import { errors, type JWTPayload, type JWTVerifyGetKey, type JWTVerifyOptions, jwtVerify } from 'jose';
 import type { Caller } from '../../../engine/caller.js';
 import type { Engine } from '../../../engine/engine.js';
+import { Refusal } from '../../../engine/route.js';
 import { UtcpError } from '../../../model/errors.js';
 import type { JwtConfig } from '../../../model/http-config.js';
 import { own, toArray } from '../../../model/values.js';
-import { Refusal } from '../route.js';
 import { cachedKeys, keySetFetcher } from './issuer-keys.js';
 import { callerWith } from './rights.js';
 

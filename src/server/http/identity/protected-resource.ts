@@ -1,6 +1,6 @@
+import { type Exchange, Refusal } from '../../../engine/route.js';
 import type { JwtConfig } from '../../../model/http-config.js';
 import type { JsonObject } from '../../../model/values.js';
-import { type Exchange, Refusal } from '../route.js';
 import type { Rejection } from './jwt.js';
 
 // What tells a client where to sign in: RFC 9728's metadata, and RFC 6750's challenges.

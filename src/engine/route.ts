@@ -1,6 +1,8 @@
 import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http';
-import type { Caller } from '../../engine/caller.js';
-import { stringifyJson } from '../../model/json.js';
+import { stringifyJson } from '../model/json.js';
+import type { Caller } from './caller.js';
+
+// What the HTTP server shares with those who add routes to it, such as the console.
 
 /** One request that has passed the `Host` and `Origin` checks. */
 export interface Exchange {
