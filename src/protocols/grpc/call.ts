@@ -2,6 +2,7 @@ import type { DescMethod, FileRegistry } from '@bufbuild/protobuf';
 import type { CallContext } from '../../engine/protocol.js';
 import { UtcpError } from '../../model/errors.js';
 import { stringifyJson } from '../../model/json.js';
+import { remember } from '../../model/remember.js';
 import { MASK } from '../../model/secret-names.js';
 import type { JsonObject } from '../../model/values.js';
 import { authorityOf } from '../../net/socket/endpoint.js';
@@ -9,7 +10,7 @@ import { type Connection, connect } from './connection.js';
 import { decodeReply, encodeRequests } from './messages.js';
 import { writtenMetadata } from './metadata.js';
 import { methodsOf, noReflection, servicesFromFiles, servicesFromServer, unpackRegistry } from './services.js';
-import type { GrpcTemplate } from './template.js';
+import { type GrpcTemplate, originOf } from './template.js';
 import { callTool, namesUtcpService, toolCall } from './utcp-service.js';
 
 interface Target {
@@ -35,8 +36,7 @@ function discoveredTarget(context: CallContext): Target | undefined {
   const { binding } = context.tool;
   if (!binding || typeof notes?.descriptors !== 'string') return undefined;
   const { discovered } = memoryOf(context);
-  const registry = discovered.get(notes) ?? unpackRegistry(notes.descriptors);
-  discovered.set(notes, registry);
+  const registry = remember(discovered, notes, () => unpackRegistry(String(notes.descriptors)));
   const method = registry.getService(String(binding.service))?.methods.find(({ name }) => name === binding.method);
   return method && { method, registry };
 }
@@ -93,10 +93,9 @@ function methodCall(template: GrpcTemplate, args: JsonObject, context: CallConte
 
 export function preview(template: GrpcTemplate, args: JsonObject, context: CallContext): string {
   const { path, request } = (usesUtcpService(template, context) ? toolCall : methodCall)(template, args, context);
-  const { auth, use_ssl } = template;
+  const { auth } = template;
   const metadata = writtenMetadata(template);
   if (auth) metadata.set('var_name' in auth ? String(auth.var_name).toLowerCase() : 'authorization', MASK);
   const lines = [...metadata].map(([key, value]) => `${key}: ${value}`);
-  const heading = `gRPC ${use_ssl ? 'https' : 'http'}://${authorityOf(template)}${path}`;
-  return [heading, ...lines, '', stringifyJson(request)].join('\n');
+  return [`gRPC ${originOf(template)}${path}`, ...lines, '', stringifyJson(request)].join('\n');
 }

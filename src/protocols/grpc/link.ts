@@ -1,30 +1,20 @@
 import { create, createFileRegistry, type FileRegistry } from '@bufbuild/protobuf';
-import {
-  type DescriptorProto,
-  type FieldDescriptorProto,
-  FieldDescriptorProto_Type as FieldType,
-  type FileDescriptorProto,
-  FileDescriptorSetSchema,
-  file_google_protobuf_any,
-  file_google_protobuf_duration,
-  file_google_protobuf_empty,
-  file_google_protobuf_field_mask,
-  file_google_protobuf_struct,
-  file_google_protobuf_timestamp,
-  file_google_protobuf_wrappers,
-  FieldDescriptorProto_Label as Label,
-} from '@bufbuild/protobuf/wkt';
+import type { DescriptorProto, FieldDescriptorProto, FileDescriptorProto } from '@bufbuild/protobuf/wkt';
+import * as wkt from '@bufbuild/protobuf/wkt';
 import { messageOf, UtcpError } from '../../model/errors.js';
 import { type Description, fullName } from './description.js';
 
+const FieldType = wkt.FieldDescriptorProto_Type;
+const Label = wkt.FieldDescriptorProto_Label;
+
 const WELL_KNOWN_FILES = [
-  file_google_protobuf_any,
-  file_google_protobuf_duration,
-  file_google_protobuf_empty,
-  file_google_protobuf_field_mask,
-  file_google_protobuf_struct,
-  file_google_protobuf_timestamp,
-  file_google_protobuf_wrappers,
+  wkt.file_google_protobuf_any,
+  wkt.file_google_protobuf_duration,
+  wkt.file_google_protobuf_empty,
+  wkt.file_google_protobuf_field_mask,
+  wkt.file_google_protobuf_struct,
+  wkt.file_google_protobuf_timestamp,
+  wkt.file_google_protobuf_wrappers,
 ].map((file) => file.proto);
 
 export const isWellKnownFile = (name: string): boolean => WELL_KNOWN_FILES.some((file) => file.name === name);
@@ -130,7 +120,7 @@ export function link({ files, missing }: Description): FileDescriptorProto[] {
 
 export function registryOf(linked: FileDescriptorProto[]): FileRegistry {
   try {
-    return createFileRegistry(create(FileDescriptorSetSchema, { file: [...WELL_KNOWN_FILES, ...linked] }));
+    return createFileRegistry(create(wkt.FileDescriptorSetSchema, { file: [...WELL_KNOWN_FILES, ...linked] }));
   } catch (cause) {
     throw new UtcpError('INVALID_DOCUMENT', `The protobuf description is not valid: ${messageOf(cause)}.`, { cause });
   }

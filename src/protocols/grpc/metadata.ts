@@ -1,11 +1,10 @@
-import type { ProtocolContext } from '../../engine/protocol.js';
 import { UtcpError } from '../../model/errors.js';
 import { zoneOf } from '../../net/address.js';
-import { authorityOf } from '../../net/socket/endpoint.js';
-import type { GrpcTemplate } from './template.js';
+import type { Credential, Network } from '../../net/types.js';
+import { type GrpcTemplate, originOf } from './template.js';
 
 /** Keys are lower case. */
-export type MetadataMap = Map<string, string>;
+type MetadataMap = Map<string, string>;
 
 const KEY = /^[0-9a-z_.-]+$/;
 const PRINTABLE = /^[ -~]*$/;
@@ -17,11 +16,20 @@ export function writtenMetadata({ headers, target }: GrpcTemplate): MetadataMap 
   return metadata;
 }
 
-export async function metadataFor(template: GrpcTemplate, { network }: ProtocolContext): Promise<MetadataMap> {
+/** `refused` is what the server has just turned down. */
+export function credentialsFor(
+  template: GrpcTemplate,
+  network: Network,
+  refused?: Credential[],
+): Promise<Credential[]> {
+  const target = URL.parse(originOf(template)) ?? undefined;
+  return network.credentials(template.auth ? [template.auth] : [], refused, target);
+}
+
+export function metadataFor(template: GrpcTemplate, credentials: Credential[]): MetadataMap {
   const { auth } = template;
   const metadata = writtenMetadata(template);
-  const target = URL.parse(`${template.use_ssl ? 'https' : 'http'}://${authorityOf(template)}`) ?? undefined;
-  for (const { location, name, value } of await network.credentials(auth ? [auth] : [], [], target)) {
+  for (const { location, name, value } of credentials) {
     if (location === 'query') {
       throw new UtcpError('INVALID_TEMPLATE', 'A gRPC call has no query to carry a key in.', {
         hint: 'Set the "location" of "auth" to "header", which sends the key as metadata.',

@@ -31,5 +31,7 @@ export function statusError({ code, details }: StatusObject, path: string, templ
   return new UtcpError(errorCode, /[.!?]$/.test(message) ? message : `${message}.`, { hint, status: code });
 }
 
-export const isUnimplemented = (error: unknown): boolean =>
-  error instanceof UtcpError && error.status === Status.UNIMPLEMENTED;
+const hasStatus = (status: Status) => (error: unknown) => error instanceof UtcpError && error.status === status;
+
+export const isUnimplemented = hasStatus(Status.UNIMPLEMENTED);
+export const isUnauthenticated = hasStatus(Status.UNAUTHENTICATED);

@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { authSchema } from '../../model/auth.js';
 import { booleanField, numberField, textField, textListField, textMapField } from '../../model/fields.js';
-import { endpointFields } from '../../net/socket/endpoint.js';
+import { authorityOf, endpointFields } from '../../net/socket/endpoint.js';
 
 /** Go writes an unset field as empty text. */
 const nameField = textField.transform((name) => name.replace(/^\./, '') || undefined).optional();
@@ -23,3 +23,6 @@ export const grpcTemplate = z.object({
 });
 
 export type GrpcTemplate = z.output<typeof grpcTemplate>;
+
+export const originOf = (template: GrpcTemplate): string =>
+  `${template.use_ssl ? 'https' : 'http'}://${authorityOf(template)}`;

@@ -163,12 +163,26 @@ describe('metadata', () => {
     expect(calls[0].metadata).toMatchObject(want);
   });
 
-  test('OAuth2 sends its token as a bearer', async () => {
-    const api = await startApi(() => ({ access_token: 'fresh-token', expires_in: 600 }));
+  async function withTokens(admits) {
+    const api = await startApi(() => ({ access_token: `token-${api.requests.length}` }));
     const auth = { auth_type: 'oauth2', token_url: api.url, client_id: 'id', client_secret: 'secret' };
-    const { client, calls } = await shop({ auth });
-    await greet(client);
-    expect(calls[0].metadata.authorization).toBe('Bearer fresh-token');
+    const { client, calls } = await shop({ auth }, { admits });
+    return { client, sent: () => calls.map(({ metadata }) => metadata.authorization) };
+  }
+
+  test.each([
+    ['Greet', { name: 'Ada' }, GREETING],
+    ['Count', { to: 1 }, [{ value: 1 }]],
+  ])('a token that %s refuses is renewed', async (method, args, want) => {
+    const { client, sent } = await withTokens(({ authorization }) => authorization === 'Bearer token-2');
+    expect(await client.callTool(`rpc.${method}`, args)).toEqual(want);
+    expect(sent()).toEqual(['Bearer token-1', 'Bearer token-2']);
+  });
+
+  test('a token is renewed only once for a call', async () => {
+    const { client, sent } = await withTokens(() => false);
+    expect((await failureOf(greet(client))).code).toBe('AUTH_FAILED');
+    expect(sent()).toHaveLength(2);
   });
 
   test.each([
@@ -253,7 +267,7 @@ describe('failures', () => {
 
   test("a reply may pass the library's usual 4 MiB, but not our limit", async () => {
     const { client } = await shop();
-    expect(await client.callTool('rpc.Fill', { value: 6_000_000 })).toHaveProperty('receipt.length', 8_000_000);
+    expect(await client.callTool('rpc.Fill', { value: 4_200_000 })).toHaveProperty('receipt.length', 5_600_000);
     expect((await failureOf(client.callTool('rpc.Fill', { value: 51 * 2 ** 20 }))).code).toBe('LIMIT_EXCEEDED');
   });
 });

@@ -71,7 +71,13 @@ const SERVICES = {
  * A grpc-js server on loopback that records each call of its services, and stops when the test ends.
  * `reflection` is `true`, `false`, or a function that adds a reflection service of its own.
  */
-export async function startGrpc({ services = ['shop'], reflection = true, tls = undefined, port: wanted = 0 } = {}) {
+export async function startGrpc({
+  services = ['shop'],
+  reflection = true,
+  tls = undefined,
+  port: wanted = 0,
+  admits = (_metadata) => true,
+} = {}) {
   const files = services.map((name) => SERVICES[name][0]);
   const definition = loadSync(files, { includeDirs: [PROTOS], keepCase: true, longs: String, enums: String });
   const server = new Server({ 'grpc.max_send_message_length': -1 });
@@ -81,7 +87,9 @@ export async function startGrpc({ services = ['shop'], reflection = true, tls = 
       method,
       (call, done) => {
         calls.push({ method, call, request: call.request, metadata: call.metadata.getMap(), host: call.getHost() });
-        handle(call, done);
+        if (admits(calls.at(-1).metadata)) handle(call, done);
+        else if (done) done({ code: status.UNAUTHENTICATED });
+        else call.emit('error', { code: status.UNAUTHENTICATED });
       },
     ]);
     server.addService(definition[name], Object.fromEntries(recording));
