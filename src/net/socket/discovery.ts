@@ -1,22 +1,13 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { UtcpError } from '../../model/errors.js';
 import { tryParseJson } from '../../model/json.js';
 import { isManual, type ManualReading } from '../../model/manual.js';
-import { isRecord, type JsonObject } from '../../model/values.js';
+import { isRecord } from '../../model/values.js';
 import { type Reply, textOf } from './decode.js';
+import { type Dialect, inEitherDialect, type Probing } from './dialects.js';
 import { authorityOf } from './endpoint.js';
-import type { Dialect, SocketTemplate } from './fields.js';
+import type { SocketTemplate } from './fields.js';
 
-export const PYTHON_DISCOVERY = '{"type":"utcp"}';
-
-/** How long one dialect may stay silent before the other is asked beside it. */
-const HEAD_START_MS = 1000;
-
-/** The part of a discovery's context that is needed here. */
-interface Discovering {
-  readonly signal: AbortSignal;
-  readonly cached: { notes?: JsonObject | undefined } | undefined;
-  timeLeft(): number;
+interface Discovering extends Probing {
   readManual(content: unknown): Promise<ManualReading>;
 }
 
@@ -44,26 +35,7 @@ function dropUnusableTemplates(document: unknown): void {
   }
 }
 
-/** Asks in both dialects, the likelier one first. Each attempt has its own socket, and is no real call. */
-async function firstAnswer<T>(attempt: (dialect: Dialect, signal: AbortSignal) => Promise<T>, context: Discovering) {
-  const [first, second]: [Dialect, Dialect] =
-    context.cached?.notes?.dialect === 'go' ? ['go', 'python'] : ['python', 'go'];
-  const settled = new AbortController();
-  const signal = AbortSignal.any([context.signal, settled.signal]);
-  const likely = attempt(first, signal);
-  const headStart = sleep(Math.min(HEAD_START_MS, context.timeLeft() / 3), undefined, { signal });
-  const askOther = () => attempt(second, signal);
-  try {
-    return await Promise.any([likely, Promise.race([likely, headStart]).then((won) => won ?? askOther(), askOther)]);
-  } catch {
-    context.signal.throwIfAborted();
-    return await likely;
-  } finally {
-    settled.abort();
-  }
-}
-
-/** Gets the manual through `ask`. A 0.x entry may name a Python or a Go server, so the dialect that answers is noted. */
+/** Gets the manual through `ask`. The dialect that answers is noted for the calls. */
 export async function discoverOverSocket(template: SocketTemplate, context: Discovering, ask: Ask) {
   const attempt = async (dialect: Dialect, signal: AbortSignal) => ({
     dialect,
@@ -71,7 +43,7 @@ export async function discoverOverSocket(template: SocketTemplate, context: Disc
   });
   const { dialect, document } =
     template.legacy && !template.dialect
-      ? await firstAnswer(attempt, context)
+      ? await inEitherDialect(attempt, context)
       : await attempt(template.dialect ?? 'python', context.signal);
   dropUnusableTemplates(document);
   return { ...(await context.readManual(document)), notes: { dialect } };

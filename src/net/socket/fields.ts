@@ -3,8 +3,6 @@ import { booleanField, numberField, textField } from '../../model/fields.js';
 import { isEncoding } from './decode.js';
 import { endpointFields } from './endpoint.js';
 
-export type Dialect = 'python' | 'go';
-
 /** The fields that `tcp` and `udp` templates share. */
 export const socketTemplate = z
   .object({

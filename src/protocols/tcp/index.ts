@@ -4,9 +4,10 @@ import { EmptyResult } from '../../model/results.js';
 import type { JsonObject } from '../../model/values.js';
 import { MAX_REPLY_BYTES } from '../../net/reply.js';
 import { resultOf } from '../../net/socket/decode.js';
-import { discoverOverSocket, PYTHON_DISCOVERY } from '../../net/socket/discovery.js';
+import { type Dialect, PYTHON_DISCOVERY } from '../../net/socket/dialects.js';
+import { discoverOverSocket } from '../../net/socket/discovery.js';
 import { authorityOf } from '../../net/socket/endpoint.js';
-import { type Dialect, socketTraits } from '../../net/socket/fields.js';
+import { socketTraits } from '../../net/socket/fields.js';
 import { describeRequest, goRequest, pythonRequest, speaksGo } from '../../net/socket/request.js';
 import {
   delimitedReader,

@@ -18,6 +18,7 @@ export const websocketTemplate = z
     keep_alive: booleanField.default(true),
     response_format: z.enum(['json', 'text', 'raw']).optional(),
     expected_responses: numberField(replyCount).optional(),
+    id_field: z.string().optional(),
     max_events: numberField(z.number().int().positive()).optional(),
     close_after_response: booleanField.default(false),
     timeout: numberField().optional(),

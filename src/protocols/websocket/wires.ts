@@ -1,15 +1,16 @@
 import { randomUUID } from 'node:crypto';
 import type { CallContext } from '../../engine/protocol.js';
 import { UtcpError } from '../../model/errors.js';
-import { stringifyJson, toText, tryParseJson } from '../../model/json.js';
+import { stringifyJson, toText } from '../../model/json.js';
 import { fillMessage } from '../../model/placeholders.js';
 import { Binary, JsonText } from '../../model/results.js';
 import { shorten } from '../../model/text.js';
-import { isRecord, type JsonObject } from '../../model/values.js';
+import type { JsonObject } from '../../model/values.js';
 import { toolUrl } from '../../net/tool-url.js';
 import type { Frame } from '../../net/websocket-connection.js';
 import type { Wish } from './pool.js';
 import type { Dialect, WebsocketTemplate } from './template.js';
+import { envelopeOf, tieAsWritten, tieByField } from './ties.js';
 
 const MAX_ERROR_CHARS_SHOWN = 2000;
 
@@ -32,11 +33,6 @@ export interface Wire {
 
 type WireFor = (template: WebsocketTemplate, args: JsonObject, context: CallContext) => Wire;
 
-function envelopeOf(frame: Frame): JsonObject {
-  const parsed = typeof frame === 'string' && /^\s*\{/.test(frame) ? tryParseJson(frame) : undefined;
-  return isRecord(parsed) ? parsed : {};
-}
-
 function frameValue(frame: Frame, format: WebsocketTemplate['response_format']): unknown {
   if (typeof frame !== 'string') return new Binary(frame);
   return (format === 'json' && JsonText.from(frame)) || frame;
@@ -51,10 +47,10 @@ const messageFor = ({ message }: WebsocketTemplate, args: JsonObject, { tool }: 
   message === undefined ? stringifyJson(args) : fillMessage(message, args, tool.inputs);
 
 const python: WireFor = (template, args, context) => {
-  const message = messageFor(template, args, context);
-  const ownId = message.includes('request_id') ? envelopeOf(message).request_id : undefined;
-  const { expected_responses: expected } = template;
+  const { expected_responses: expected, id_field } = template;
   let isStream = expected !== undefined && expected !== 1;
+  const written = messageFor(template, args, context);
+  const { message, mayBeReply } = id_field ? tieByField(written, id_field) : tieAsWritten(written, isStream);
   let count = 0;
   return {
     url: template.url,
@@ -62,8 +58,8 @@ const python: WireFor = (template, args, context) => {
     replies: isStream ? 'all' : 'next',
     read(frame) {
       const envelope = envelopeOf(frame);
-      const { type, request_id: id, result = null } = envelope;
-      if (ownId != null && id != null && toText(id) !== toText(ownId)) return undefined;
+      if (!mayBeReply(envelope)) return undefined;
+      const { type, result = null } = envelope;
       if (type === 'tool_error') throw reportedFailure(envelope, context);
       const value = frameValue(frame, template.response_format);
       isStream ||= type === 'tool_response' && context.streaming && expected === undefined;

@@ -30,6 +30,44 @@ describe('the python dialect', () => {
     expect(await call()).toEqual({ request_id: 7, ok: true });
   });
 
+  const RPC = { jsonrpc: '2.0', id: 1, method: 'add' };
+  const NOTIFICATION = { jsonrpc: '2.0', method: 'tick' };
+
+  test.each([
+    ['its result', { jsonrpc: '2.0', id: 1, result: 3 }],
+    ['an error without an id', { jsonrpc: '2.0', id: null, error: { code: -32700 } }],
+  ])('a JSON-RPC request waits for %s', async (_name, reply) => {
+    const others = ['hello', NOTIFICATION, { ...NOTIFICATION, id: 1 }, { jsonrpc: '2.0', id: 2, result: 0 }];
+    const { call } = await startSocketTool(sending(...others, reply), { message: RPC });
+    expect(await call()).toEqual(reply);
+  });
+
+  test('a stream keeps the notifications that follow a JSON-RPC request', async () => {
+    const frames = [{ jsonrpc: '2.0', id: 1, result: true }, NOTIFICATION];
+    const { call } = await startSocketTool(sending(...frames), { message: RPC, expected_responses: 2 });
+    expect(await call()).toEqual(frames);
+  });
+
+  test.each([
+    ['a number', undefined, 'number'],
+    ['text where the message has text', { n: 'UTCP_ARG_n_UTCP_ARG', ref: '' }, 'string'],
+  ])('with id_field, each call has a new id, %s, and takes only the frame with it', async (_name, message, type) => {
+    const { server, call } = await startSocketTool(
+      (text, socket) => sending('hello', { price: 1 }, ...server.messages)(text, socket),
+      { id_field: 'ref', message },
+    );
+    for (const n of [1, 2n ** 60n]) {
+      const reply = await call({ n });
+      expect([reply.n, typeof reply.ref]).toEqual([n, type]);
+    }
+  });
+
+  test('id_field needs a message that is a JSON object', async () => {
+    const { server, call } = await startSocketTool(sending('ok'), { id_field: 'id', message: 'PING' });
+    expect((await failureOf(call())).message).toContain('"id_field" needs');
+    expect(server.handshakes).toEqual([]);
+  });
+
   test.each([
     ['to its end', { expected_responses: -1 }, [part(1), 'note', part({ n: 2 }), END, part(9)], [1, 'note', { n: 2 }]],
     ['to a count', { expected_responses: 2 }, [1, 2, 3], [1, 2]],
@@ -111,7 +149,7 @@ describe('the go dialect', () => {
     ],
     [
       'for a 0.x entry whose server is silent',
-      { provider_type: 'websocket', timeout: 6 },
+      { provider_type: 'websocket', timeout: 2.5 },
       () => {},
       ['{"type":"utcp"}'],
     ],
