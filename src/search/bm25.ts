@@ -1,10 +1,10 @@
 import type { Tool } from '../model/manual.js';
 import { remember } from '../model/remember.js';
 import { Coverage } from './coverage.js';
-import { type ToolTerms, toolReader } from './fields.js';
+import { CatalogueReader } from './fields.js';
 import { localName, rankedBy, type SearchStrategy } from './strategy.js';
 import { TermIndex } from './term-index.js';
-import { termReader } from './terms.js';
+import { termsOf } from './terms.js';
 
 /** More than any words can score, so that a tool asked for by its name comes first. */
 const NAMED_SCORE = 1e6;
@@ -25,16 +25,21 @@ function placesByName(tools: readonly Tool[]): Map<string, number[]> {
 
 /** BM25F over each tool's name, description, tags and arguments. */
 export function bm25(): SearchStrategy {
-  const known = new WeakMap<Tool, ToolTerms>();
+  const reader = new CatalogueReader();
   return rankedBy((tools) => {
-    const read = toolReader();
-    const documents = tools.map((tool) => remember(known, tool, () => read(tool)));
-    const index = new TermIndex(documents);
-    const names = new Coverage(documents.map(({ name }) => name));
-    const summaries = new Coverage(documents.map(({ summary }) => summary));
+    const { documents, vocabulary } = reader.read(tools);
+    const index = new TermIndex(documents, vocabulary);
+    const names = new Coverage(
+      documents.map(({ name }) => name),
+      vocabulary,
+    );
+    const summaries = new Coverage(
+      documents.map(({ summary }) => summary),
+      vocabulary,
+    );
     const named = placesByName(tools);
     return (query) => {
-      const terms = new Set(termReader()(query));
+      const terms = new Set(termsOf(query));
       const [ofName, ofSummary] = [names.of(terms), summaries.of(terms)];
       const scores = index.score(terms).map((score, place) => {
         const covered = Math.max(ofName[place] ?? 0, ofSummary[place] ?? 0);

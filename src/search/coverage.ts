@@ -1,24 +1,27 @@
-import { remember } from '../model/remember.js';
+import { Postings } from './postings.js';
+import type { Vocabulary } from './terms.js';
 
 /** Tells how much of each tool's short label a query covers: "create an issue" is all of one, and half of another. */
 export class Coverage {
-  readonly #holders = new Map<string, number[]>();
-  readonly #sizes: number[];
+  readonly #postings: Postings;
+  readonly #size: number;
 
-  constructor(labels: readonly (readonly string[])[]) {
-    this.#sizes = labels.map((label, tool) => {
-      const terms = new Set(label);
-      for (const term of terms) remember(this.#holders, term, () => []).push(tool);
-      return terms.size;
+  constructor(labels: readonly (readonly number[])[], vocabulary: Vocabulary) {
+    const distinct = labels.map((label) => label.filter((term, place) => label.indexOf(term) === place));
+    this.#size = labels.length;
+    this.#postings = new Postings(vocabulary, (hold) => {
+      for (const [tool, terms] of distinct.entries()) for (const term of terms) hold(term, tool, 1 / terms.length);
     });
   }
 
   /** From 0 to 1 for each tool. */
   of(terms: ReadonlySet<string>): Float64Array {
-    const shares = new Float64Array(this.#sizes.length);
+    const shares = new Float64Array(this.#size);
     for (const term of terms) {
-      for (const tool of this.#holders.get(term) ?? [])
-        shares[tool] = (shares[tool] ?? 0) + 1 / (this.#sizes[tool] ?? 1);
+      const { tools, weights } = this.#postings.of(term);
+      tools.forEach((tool, place) => {
+        shares[tool] = (shares[tool] ?? 0) + (weights[place] ?? 0);
+      });
     }
     return shares;
   }

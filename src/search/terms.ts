@@ -1,4 +1,5 @@
 import { stemmer } from 'stemmer';
+import { remember } from '../model/remember.js';
 import { runsOf, wordsOfRun } from './words.js';
 
 /** English function words. Those that tell tools apart, such as "get", "all", "up" and "off", are not among them. */
@@ -9,20 +10,29 @@ const STOP_WORDS = new Set(
   very was we were what when where whether which while who whom whose why will with would you your yours`.split(/\s+/),
 );
 
-/** Turns texts into stemmed words. Each distinct run of letters is worked out once for each reader. */
-export function termReader(): (text: string) => string[] {
-  const known = new Map<string, string[]>();
-  return (text) => {
-    const terms: string[] = [];
+const termsOfRun = (run: string): string[] =>
+  wordsOfRun(run).flatMap((word) => (STOP_WORDS.has(word) ? [] : [stemmer(word)]));
+
+/** The stemmed words of a text. */
+export const termsOf = (text: string): string[] => runsOf(text).flatMap(termsOfRun);
+
+/** Terms, numbered from 0, since an index is built sooner from numbers than from strings. */
+export class Vocabulary {
+  readonly ids = new Map<string, number>();
+  readonly #idsByRun = new Map<string, number[]>();
+
+  /** The ids of a text's terms. Each distinct run of letters is worked out once. */
+  read(text: string): number[] {
+    const found: number[] = [];
     for (const run of runsOf(text)) {
-      let stems = known.get(run);
-      if (!stems) {
-        const words = wordsOfRun(run).filter((word) => !STOP_WORDS.has(word));
-        stems = words.map((word) => stemmer(word));
-        known.set(run, stems);
-      }
-      for (const stem of stems) terms.push(stem);
+      for (const id of this.#idsByRun.get(run) ?? this.#learn(run)) found.push(id);
     }
-    return terms;
-  };
+    return found;
+  }
+
+  #learn(run: string): number[] {
+    const ids = termsOfRun(run).map((term) => remember(this.ids, term, () => this.ids.size));
+    this.#idsByRun.set(run, ids);
+    return ids;
+  }
 }

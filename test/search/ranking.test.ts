@@ -71,6 +71,16 @@ describe('bm25', () => {
     expect(find(strategy, 'zebra', [kept, tool('m.new', 'zebra')])).toEqual(['m.kept', 'm.new']);
     expect(reads).toBe(0);
   });
+
+  test('ranks a catalogue the same, whatever others it has seen before and since', () => {
+    const catalogues = fc.array(fc.subarray(TOOLS), { minLength: 1 });
+    fc.assert(
+      fc.property(catalogues, fc.constantFrom('invoices', 'repo proxy', 'get order', 'meteo'), (all, query) => {
+        const strategy = bm25();
+        for (const tools of [...all, ...all]) expect(find(strategy, query, tools)).toEqual(find(bm25(), query, tools));
+      }),
+    );
+  });
 });
 
 describe('the word match', () => {
