@@ -9,6 +9,7 @@ import type { StepOutput } from './transcript.js';
 
 const MAX_SHOWN_CHARS = 4000;
 const MAX_SHOWN_CHARS_OF_EARLIER_STEP = 1000;
+const SPACE = 0x20;
 
 const SIGNATURES = [
   ['\x89PNG', 'image/png'],
@@ -51,20 +52,42 @@ function earlierFailures(steps: readonly StepOutput[], context: ProtocolContext,
   });
 }
 
-function assertSuccess(steps: readonly StepOutput[], template: CliTemplate, context: ProtocolContext): void {
-  const last = steps.at(-1);
-  if (!last || last.status === 0) return;
+/** Tells how the `last` of the steps ended, and what was printed. */
+function account(
+  earlier: readonly StepOutput[],
+  last: StepOutput,
+  end: string,
+  template: CliTemplate,
+  context: ProtocolContext,
+): string {
+  const steps = [...earlier, last];
   const count = template.commands?.length ?? 1;
   const subject = count > 1 ? `Step ${steps.length} of ${count}` : 'The command';
   const printed = [...new Set([...chosenSteps(steps, template), last])].map((step) => step.stdout);
   const output = excerpt(Buffer.concat(printed), MAX_SHOWN_CHARS, context);
-  const lines = [
-    sentence(`${subject} ${ending(last)}`, excerpt(last.stderr, MAX_SHOWN_CHARS, context)),
+  return [
+    sentence(`${subject} ${end}`, excerpt(last.stderr, MAX_SHOWN_CHARS, context)),
     ...(output ? [`Output:\n${output}`] : []),
     ...earlierFailures(steps, context, false),
     ...(steps.length < count ? ['The steps after it did not run.'] : []),
-  ];
-  throw new UtcpError('TOOL_FAILED', lines.join('\n'), {
+  ].join('\n');
+}
+
+/** Output that was cut off may end in a part of a secret, which would not be recognised. */
+const wholeWords = (bytes: Buffer) => bytes.subarray(0, bytes.findLastIndex((byte) => byte <= SPACE) + 1);
+
+/** What a command that is being stopped has printed so far. */
+export function outputSoFar(steps: readonly StepOutput[], template: CliTemplate, context: ProtocolContext): string {
+  const running = steps.at(-1);
+  if (!running) return '';
+  const last = { ...running, stdout: wholeWords(running.stdout), stderr: wholeWords(running.stderr) };
+  return account(steps.slice(0, -1), last, 'was stopped', template, context);
+}
+
+function assertSuccess(steps: readonly StepOutput[], template: CliTemplate, context: ProtocolContext): void {
+  const last = steps.at(-1);
+  if (!last || last.status === 0) return;
+  throw new UtcpError('TOOL_FAILED', account(steps.slice(0, -1), last, ending(last), template, context), {
     status: typeof last.status === 'number' ? last.status : undefined,
     hint: last.status === 127 ? "Install the program, or give its full path in the tool's command." : undefined,
   });

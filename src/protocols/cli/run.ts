@@ -6,6 +6,7 @@ import { ProcessTree } from '../../engine/process/tree.js';
 import type { ProtocolContext } from '../../engine/protocol.js';
 import { codeOf, UtcpError } from '../../model/errors.js';
 import { ProgressReporter } from './progress.js';
+import { outputSoFar } from './result.js';
 import type { CliTemplate } from './template.js';
 import { type StepOutput, Transcript } from './transcript.js';
 
@@ -102,6 +103,11 @@ export async function run(launch: Launch, template: CliTemplate, context: RunCon
 
   const transcript = new Transcript(launch.boundary);
   const reporter = context.progress && new ProgressReporter(context.progress, (text) => context.redact(text));
+  // The engine answers with the signal's reason and does not wait for us, so that very error gets the output.
+  const withOutput = (reason: UtcpError) => {
+    if (reason.code === 'TIMEOUT') reason.message += `\n${outputSoFar(transcript.steps('SIGTERM'), template, context)}`;
+    return reason;
+  };
   const listening = new AbortController();
   try {
     const status = await new Promise<StepOutput['status']>((resolve, reject) => {
@@ -128,7 +134,7 @@ export async function run(launch: Launch, template: CliTemplate, context: RunCon
         // All that it wrote is in the pipes by now. The immediate lets a busy event loop read them first.
         setTimeout(() => setImmediate(resolve, code ?? killer ?? 1), DRAIN_MS).unref();
       });
-      signal.addEventListener('abort', () => reject(signal.reason), { signal: listening.signal });
+      signal.addEventListener('abort', () => reject(withOutput(signal.reason)), { signal: listening.signal });
     });
     return transcript.steps(status);
   } catch (error) {

@@ -1,6 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { MASK } from '../../../src/model/secret-names.js';
 import { failureOf } from '../../support/client.js';
 import { tempFolder } from '../../support/fixtures.js';
 import { pidsIn, stillRunning } from '../../support/processes.js';
@@ -12,11 +13,21 @@ const SLEEPER = `sh -c 'echo $$ >> pids; exec sleep 60'`;
 /** Four descendants: in the background, deaf to SIGTERM, in a group of its own, and in a pipeline. */
 const FAMILY = `${SLEEPER} &\n(trap '' TERM; ${SLEEPER}) &\n(set -m; ${SLEEPER} & wait) &\n${SLEEPER} | cat`;
 
-test('no process outlives a time-out', async () => {
-  const { call, root } = await commandTool({ commands: FAMILY, timeout: 3 });
+test('no process outlives a time-out, whose error has the output so far and no part of a secret', async () => {
+  const printing = `echo "signed in with $TOKEN"; printf 'sending %.9s' "$TOKEN"; echo waiting >&2`;
+  const { call, root } = await commandTool(
+    { commands: ['echo unwanted', `${printing}\n${FAMILY}`, 'echo never'], timeout: 3 },
+    { config: { variables: { TOKEN: 'very-secret-1' } } },
+  );
   const failure = failureOf(call());
   const pids = await pidsIn(join(root, 'pids'), 4);
-  expect((await failure).code).toBe('TIMEOUT');
+  expect(await failure).toMatchObject({ code: 'TIMEOUT', hint: expect.stringContaining('"timeout"') });
+  expect((await failure).message.split('\n')).toEqual([
+    '"api.op" did not finish within its timeout of 3 s.',
+    ...['Step 2 of 3 was stopped:', 'waiting'],
+    ...['Output:', `signed in with ${MASK}`, 'sending'],
+    'The steps after it did not run.',
+  ]);
   await expect.poll(() => stillRunning(pids)).toEqual([]);
 });
 
