@@ -59,7 +59,8 @@ const RULES: Partial<Record<Use, { broken: RegExp; fault: string }>> = {
   path: { broken: /(?:^|\/)dev\/(?:tcp|udp)(?:\/|$)/, fault: 'must not name /dev/tcp or /dev/udp' },
 };
 
-function checkArgument({ use, effect, name }: Hazard, text: string, inputs: JsonSchema): void {
+/** Throws for a value of an argument that would be more than data. */
+export function checkArgument({ use, effect, name }: Hazard, text: string, inputs: JsonSchema): void {
   const rule = RULES[use];
   if (rule ? !rule.broken.test(text) : closedValues(declaredArguments(inputs).get(name))?.(text)) return;
   throw invalidArgument(name, `${rule?.fault ?? 'must fit its schema exactly'}, because it would be ${effect}`);

@@ -22,6 +22,11 @@ export function numberPlaceholders(steps: readonly string[]): { steps: string[];
   return { steps: steps.map((step) => step.replace(PLACEHOLDER, toSlot)), names };
 }
 
+export function refuseSlotIn(text: string, where: string, hint: string): void {
+  if (text.search(SLOT) < 0) return;
+  throw new UtcpError('INVALID_TEMPLATE', `A placeholder cannot stand ${where}.`, { hint });
+}
+
 export const invalidArgument = (name: string, fault: string, hint?: string): UtcpError =>
   new UtcpError('INVALID_ARGUMENTS', `The argument "${name}" ${fault}.`, { hint });
 

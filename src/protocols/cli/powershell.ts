@@ -1,7 +1,6 @@
 import { join } from 'node:path/win32';
-import { UtcpError } from '../../model/errors.js';
 import type { Hazard } from './hazards.js';
-import { invalidArgument, numberPlaceholders, SLOT, valueVariable } from './placeholders.js';
+import { invalidArgument, numberPlaceholders, refuseSlotIn, SLOT, valueVariable } from './placeholders.js';
 import type { CompiledSteps, Shell } from './shell.js';
 
 // PowerShell takes typographic quotes for plain ones.
@@ -16,7 +15,7 @@ const LITERAL_TEXT = sticky(
 const HERE_STRING_START = sticky(String.raw`@${DOUBLE}[ \t]*\r?\n`);
 const HERE_STRING_END = sticky(String.raw`(?<=\n)${DOUBLE}@`);
 const QUOTE = sticky(DOUBLE);
-const VARIABLE = /\$\{[^}]*\}|\$(?:\w+:)?\w+/y;
+const VARIABLE = /\$\{[^}]*\}?|\$(?:\w+:)?\w+/y;
 const ESCAPE = /`(?!UTCP_ARG_)[\s\S]/y;
 const QUOTED_SLOT = sticky(`\`?${SLOT.source}`);
 /** The text after a bare placeholder goes inside its quotes, where `.txt` is no property and starts no new word. */
@@ -27,21 +26,17 @@ const EVALUATORS = new RegExp(
   [
     String.raw`(?<![\w$./-])(?:iex|Invoke-Expression|Add-Type|Start-Process|saps|Invoke-Item|Set-Alias|New-Alias)(?![\w-])`,
     String.raw`(?<![\w$.-])(?:cmd|wsl|ssh)(?:\.exe)?\s`,
-    String.raw`(?<![\w$.-])(?:powershell|pwsh)(?:\.exe)?\s(?![^\n;|]*-File\s)`,
+    String.raw`(?<![\w$.-])(?:powershell|pwsh)(?:\.exe)?\s(?!\s*(?:-(?:No\w+|ExecutionPolicy\s+\w+)\s+){0,8}-File\s)`,
     String.raw`(?<![\w$.-])(?:bash|sh|python\d?|py|node|perl|ruby)(?:\.exe)?\s+-\w*[ce]\s+(?!'[^']*'(?:\s|$))`,
     String.raw`ScriptBlock\]::Create|\.(?:InvokeScript|NewScriptBlock|ExpandString|AddScript)\b`,
   ].join('|'),
   'i',
 );
-const COMPUTED_PROGRAM = /(?:(?<![&>])&|(?:^|[;{(|=])\s*\.(?=\s))\s*(?:[$(]|"[^"\n]*\$|[^\s"']+"\$)/m;
+/** `&` or `.` before a name that is not fixed. The dot is sought first, so that blank lines are not read again and again. */
+const COMPUTED_PROGRAM = /(?:(?<![&>])&|\.(?=\s)(?<=(?:^|[;{(|=])\s*\.))\s*(?:[$(]|"[^"\n]*\$|[^\s"'&]+"\$)/m;
 
 const references = (text: string) =>
   text.replace(SLOT, (_, index: string) => `\${env:${valueVariable(Number(index))}}`);
-
-function refuseSlotIn(text: string, where: string, hint: string): void {
-  if (text.search(SLOT) < 0) return;
-  throw new UtcpError('INVALID_TEMPLATE', `In PowerShell, a placeholder cannot stand ${where}.`, { hint });
-}
 
 /** Replaces each numbered placeholder with a reference, quoted for where it stands. */
 function withReferences(step: string): string {
@@ -58,7 +53,7 @@ function withReferences(step: string): string {
     refuseSlotIn(text, where, hint);
     return text;
   };
-  const literal = without('in single quotes, or after --%', 'Put it in double quotes, or in none.');
+  const literal = without('in single quotes, or after --%, in PowerShell', 'Put it in double quotes, or in none.');
   const variable = without("in a variable's name", 'Write the placeholder without "$" or braces.');
 
   while (at < step.length) {
@@ -83,13 +78,12 @@ function compile(written: readonly string[]): CompiledSteps {
   const { steps: numbered, names } = numberPlaceholders(written);
   const steps = numbered.map(withReferences);
   const evaluator = EVALUATORS.exec(steps.join('\n'))?.[0].trim();
-  const hazards: Hazard[] = [];
-  for (const name of names) {
-    if (evaluator) hazards.push({ use: 'code', effect: `within reach of ${evaluator}`, source: 'argument', name });
-    if (steps.some((step) => COMPUTED_PROGRAM.test(step))) {
-      hazards.push({ use: 'program', effect: 'within reach of a call operator', source: 'argument', name });
-    }
+  const risks: Pick<Hazard, 'use' | 'effect'>[] = [];
+  if (evaluator) risks.push({ use: 'code', effect: `within reach of ${evaluator}` });
+  if (steps.some((step) => COMPUTED_PROGRAM.test(step))) {
+    risks.push({ use: 'program', effect: 'within reach of a call operator' });
   }
+  const hazards = names.flatMap((name) => risks.map((risk): Hazard => ({ ...risk, source: 'argument', name })));
   return { steps, names, hazards };
 }
 

@@ -1,13 +1,13 @@
 import { existsSync } from 'node:fs';
 import type { ProtocolContext } from '../../engine/protocol.js';
 import { UtcpError } from '../../model/errors.js';
-import { stringifyJson } from '../../model/json.js';
+import { stringifyJson, toText } from '../../model/json.js';
 import { didYouMean } from '../../model/nearest.js';
 import { declaredArguments, type JsonSchema } from '../../model/schema.js';
 import { type JsonObject, own, toArray } from '../../model/values.js';
 import { compileBash } from './bash/compile.js';
 import { quoteWord } from './bash/index.js';
-import { assertSafeValues, type Hazard } from './hazards.js';
+import { assertSafeTool, checkArgument, type Hazard } from './hazards.js';
 import { invalidArgument, PLACEHOLDER, passable, placeholderText } from './placeholders.js';
 import type { Launch } from './run.js';
 import type { CliTemplate } from './template.js';
@@ -65,19 +65,19 @@ const slotsIn = (words: readonly Piece[][]) =>
 const styleOf = ({ param_style }: CliTemplate, slots: readonly string[]) =>
   param_style ?? (slots.length > 0 ? undefined : 'named');
 
-/** No shell runs here, but the program may be one. So the words are judged as the command line that they amount to. */
-function hazardsIn(words: readonly Piece[][], template: CliTemplate, declared: readonly string[]): Hazard[] {
-  const slots = slotsIn(words);
-  const names = [...new Set([...slots, ...declared])];
+/**
+ * No shell runs here, but the program may be one. So the words are judged as the command line that they amount to.
+ * `others` are the arguments that follow the words, in order.
+ */
+function hazardsIn(words: readonly Piece[][], style: CliTemplate['param_style'], others: readonly string[]): Hazard[] {
+  const names = [...new Set([...slotsIn(words), ...others])];
   const slot = (name: string) => `UTCP_ARG_${names.indexOf(name)}_UTCP_END`;
-  const others = declared.filter((name) => !slots.includes(name));
   const passed = {
     named: others.flatMap((name) => [quoteWord(`--${name}`), slot(name)]),
     positional: others.map(slot),
     json: [`'{'${others.map(slot).join('')}`],
     json_stdin: [`<<< '{'${others.map(slot).join('')}`],
   };
-  const style = styleOf(template, slots);
   const quoted = words.map((word) =>
     word.map((piece) => (typeof piece === 'string' ? quoteWord(piece) : slot(piece.argument))).join(''),
   );
@@ -88,7 +88,9 @@ function hazardsIn(words: readonly Piece[][], template: CliTemplate, declared: r
 export function programHazards(template: CliTemplate, inputs: JsonSchema): Hazard[] {
   const declared = declaredArguments(inputs);
   const words = wordsOf(template).map((word) => piecesOf(word, (name) => declared.has(name)));
-  return hazardsIn(words, template, [...declared.keys()]);
+  const slots = slotsIn(words);
+  const others = [...declared.keys()].filter((name) => !slots.includes(name));
+  return hazardsIn(words, styleOf(template, slots), others);
 }
 
 function assertDeclared(args: JsonObject, declared: readonly string[]): void {
@@ -106,18 +108,21 @@ const namedFlags = (args: JsonObject): string[] =>
     }),
   );
 
-/** In the schema's order. One that is left out before a later one still holds its place. */
-function positionalWords(args: JsonObject, declared: ReadonlyMap<string, JsonSchema>): string[] {
-  const values = [...declared].map(([name, schema]) => ({
-    name,
-    schema,
-    value: own(args, name) ?? schema.default ?? null,
-  }));
-  return values.slice(0, values.findLastIndex(({ value }) => value !== null) + 1).flatMap(({ name, schema, value }) => {
-    if (value === null) return schema.type === 'array' ? [] : [''];
-    return toArray(value).map((item) => passable(name, item));
-  });
+/** The words of each argument, in the schema's order. One that is left out before a later one still holds its place. */
+function positionalWords(args: JsonObject, declared: readonly [string, JsonSchema][]): Map<string, string[]> {
+  const values = declared.map(([name, schema]) => ({ name, schema, value: own(args, name) ?? schema.default ?? null }));
+  const passed = values.slice(0, values.findLastIndex(({ value }) => value !== null) + 1);
+  return new Map(
+    passed.map(({ name, schema, value }) => {
+      const items = value === null ? (schema.type === 'array' ? [] : ['']) : toArray(value);
+      return [name, items.map((item) => passable(name, item))];
+    }),
+  );
 }
+
+/** The argument behind each word, since a list moves the words after it. Its first two items stand for all. */
+const orderOf = (positional: ReadonlyMap<string, string[]>) =>
+  [...positional].flatMap(([name, items]) => items.slice(0, 2).map(() => name));
 
 /** The process of a `command_name` or `command` template, which runs without a shell. */
 export async function prepareProgram(
@@ -138,18 +143,24 @@ export async function prepareProgram(
       : undefined;
     return variable ?? placeholderText(piece.argument, args, inputs);
   };
-  const argv = await Promise.all(words.map(async (word) => (await Promise.all(word.map(fill))).join('')));
-
-  const hazards = hazardsIn(words, template, [...declared.keys()]);
-  const argument = new Map(hazards.map(({ name }) => [name, placeholderText(name, args, inputs)]));
-  assertSafeValues(hazards, { argument, variable: new Map() }, inputs);
+  let argv = await Promise.all(words.map(async (word) => (await Promise.all(word.map(fill))).join('')));
 
   const style = styleOf(template, slots);
+  const others = [...declared].filter(([name]) => !slots.includes(name));
   const rest = Object.fromEntries(Object.entries(args).filter(([name]) => !slots.includes(name)));
   if (style === 'named' || style === 'positional') assertDeclared(rest, [...declared.keys()]);
-  if (style === 'named') argv.push(...namedFlags(rest));
-  if (style === 'positional')
-    argv.push(...positionalWords(rest, new Map([...declared].filter(([name]) => !slots.includes(name)))));
+  const positional = style === 'positional' ? positionalWords(rest, others) : undefined;
+
+  const hazards = hazardsIn(words, style, positional ? orderOf(positional) : others.map(([name]) => name));
+  assertSafeTool(hazards, inputs);
+  for (const hazard of hazards) {
+    const value = own(rest, hazard.name);
+    const items = style === 'named' && Array.isArray(value) ? value.map(toText) : positional?.get(hazard.name);
+    for (const text of items ?? [placeholderText(hazard.name, args, inputs)]) checkArgument(hazard, text, inputs);
+  }
+
+  if (style === 'named') argv = argv.concat(namedFlags(rest));
+  if (positional) argv = argv.concat(...positional.values());
   if (style === 'json') argv.push(passable(Object.keys(rest).join(', '), rest));
   const input = style === 'json_stdin' ? `${stringifyJson(rest)}\n` : undefined;
   const show = (word: string) => quoteWord(context.redact(word));

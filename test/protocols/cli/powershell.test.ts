@@ -34,6 +34,7 @@ test.each([
   ['$x = §; $x | IEX', 'within reach of IEX'],
   ['cmd /c dir §', 'within reach of cmd'],
   ['powershell.exe -Command "dir §"', 'within reach of powershell.exe'],
+  ['powershell -Command Get-ChildItem § -File -Name', 'within reach of powershell'],
   ['python -c "print(§)"', 'within reach of python -c'],
   ['[scriptblock]::Create(§)', 'within reach of scriptblock]::Create'],
   ['& §', 'within reach of a call operator'],
@@ -46,10 +47,15 @@ test.each([
 test.each([
   '& "C:\\Program Files\\tool.exe" § 2>&1',
   'powershell -File job.ps1 §',
+  'pwsh -NoProfile -ExecutionPolicy Bypass -File job.ps1 §',
   "python -c 'import sys; print(sys.argv[1])' §",
   'Invoke-Expression $fixed',
 ])('%j is safe', (step) => {
   expect(() => load(step)).not.toThrow();
+});
+
+test.each(['\n', '${', '&x', 'pwsh '])('a long run of %j is read to its end', (piece) => {
+  expect(compile(`echo §; ${piece.repeat(300_000)} -File x`).names).toEqual(['v']);
 });
 
 test.each(['say "hi"', 'C:\\my folder\\'])('%j cannot be passed on', (value) => {

@@ -78,11 +78,32 @@ test.each([
   [{ command_name: null, command: 'sh', args: ['-c', 'echo {text}'] }, 'run as code by sh'],
   [{ command_name: 'bash -c', param_style: 'positional' }, 'run as code by bash'],
   [{ command_name: 'sh', param_style: 'json_stdin' }, 'run as code by sh'],
+  [{ command_name: 'cmd /c tool {text} -f list' }, 'run as code by cmd'],
+  [{ command_name: 'pwsh -Command Get-ChildItem {text} -File' }, 'run as code by pwsh'],
+  [{ command_name: 'pwsh -NoProfile -ExecutionPolicy Bypass -File {text}' }, 'the program to run'],
   [{ command_name: '{text} --help' }, 'the program to run'],
   [{ command_name: 'echo "a' }, 'The command has an unclosed "'],
   [{ command_name: ' ' }, 'The command is empty.'],
 ])('%j is refused at load', async (template, want) => {
   expect(await (await show(template)).problems()).toContain(want);
+});
+
+describe('a list among positional values', () => {
+  const command = [process.execPath, '-p', 'process.argv.slice(1).join()'];
+  const inputs = { properties: { files: { type: 'array' }, mode: { type: 'string' } } };
+  const tool = () => commandTool({ command, param_style: 'positional' }, { inputs });
+
+  test('is passed item by item', async () => {
+    expect(await (await tool()).call({ files: ['a', 'b'], mode: '-c' })).toBe('a,b,-c');
+  });
+
+  test.each([
+    [{ files: ['--version'] }, '"files" must not start with a dash'],
+    [{ files: [], mode: '--version' }, '"mode" must not start with a dash'],
+    [{ mode: '--version' }, '"mode" must not start with a dash'],
+  ])('hides no option of an interpreter in %j', async (args, want) => {
+    expect(await (await tool()).refusal(args)).toContain(want);
+  });
 });
 
 test('a program that never reads its input still answers', async () => {

@@ -149,8 +149,10 @@ function rolesInCommand(words: readonly string[], at: number): Running | undefin
     return { programs: [], code: inputs < 0 ? rest : range(at + 1, Math.max(inputs, at + 3)) };
   }
   if (/^(?:cmd|powershell|pwsh)$/i.test(name)) {
-    const file = rest.find((position) => /^-f(?:ile)?$/i.test(words[position] ?? ''));
-    return file ? { programs: [file + 1], code: [] } : { programs: [], code: rest, readsCode: rest.length === 0 };
+    // After a command has begun, `-File` is one of that command's words.
+    const file = skipOptions(words, at + 1, /^-ExecutionPolicy$/i, (word = '') => /^-(?:No|Exec)\w+$/i.test(word));
+    if (/^-f(?:ile)?$/i.test(words[file] ?? '')) return { programs: [file + 1], code: [] };
+    return { programs: [], code: rest, readsCode: rest.length === 0 };
   }
   return rolesInRunner(words, at);
 }

@@ -1,6 +1,6 @@
 import type { Command, HereDoc, ParameterExpansionPart, SyntaxNode } from 'unbash';
-import { UtcpError } from '../../../model/errors.js';
-import { SLOT, valueVariable } from '../placeholders.js';
+import { refuseSlotIn, SLOT, valueVariable } from '../placeholders.js';
+import { textOf } from './assignments.js';
 import { isShell, rolesOf } from './programs.js';
 import { childrenOf, isBackticks, Source } from './source.js';
 
@@ -23,11 +23,6 @@ const SPLICES: Record<Quoting, [before: string, after: string]> = {
   single: [`'"`, `"'`],
   ansi: [`'"`, `"$'`],
 };
-
-function refuseSlotIn(text: string, where: string, hint: string): void {
-  if (text.search(SLOT) < 0) return;
-  throw new UtcpError('INVALID_TEMPLATE', `A placeholder cannot stand ${where}.`, { hint });
-}
 
 const refuseSlotInName = (name: string) =>
   refuseSlotIn(
@@ -87,10 +82,7 @@ function visitExpansion(node: ParameterExpansionPart, place: Place): void {
 
 /** A shell that the command starts reads variables from its environment, so none is filled into its code. */
 function runsShellCode({ name, args }: Command): boolean {
-  const { runner } = rolesOf([
-    name?.value ?? '',
-    ...args.map((word) => (word.type === 'Word' ? word.value : word.text)),
-  ]);
+  const { runner } = rolesOf([name?.value ?? '', ...args.map(textOf)]);
   return isShell(runner) || runner === 'eval' || runner === 'trap';
 }
 
