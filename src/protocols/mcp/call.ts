@@ -6,7 +6,7 @@ import { stringifyJson } from '../../model/json.js';
 import { McpResult } from '../../model/results.js';
 import { assertDepth, isRecord, type JsonObject, toArray } from '../../model/values.js';
 import { Catalogue, upstreamOf } from './catalogue.js';
-import { redacted } from './questions.js';
+import { redacted } from './redaction.js';
 import { headersForArguments } from './routing-headers.js';
 import { type McpTemplate, serverNames, settingsOf } from './template.js';
 import { needsTask } from './tools.js';
@@ -29,8 +29,7 @@ async function upstreamForWritten(template: McpTemplate, context: CallContext): 
   const names = serverNames(template);
   const listing = names.map(async (candidate) => {
     const upstream = upstreamOf(template, candidate, written, context);
-    if (!upstream.offer) await upstream.connect(context);
-    if (upstream.offer?.tools.some((tool) => tool.name === name)) return upstream;
+    if (await upstream.hasTool(name, context)) return upstream;
     throw new Error(`"${candidate}" does not list it.`);
   });
   return Promise.any(listing)

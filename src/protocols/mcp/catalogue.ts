@@ -2,9 +2,10 @@ import { waitAtMost } from '../../engine/deadline.js';
 import type { Discovery, ProtocolContext } from '../../engine/protocol.js';
 import { type Offer, offersIn, serversIn } from '../../engine/upstreams.js';
 import { explain, toUtcpError, UtcpError } from '../../model/errors.js';
+import { stringifyJson } from '../../model/json.js';
 import { manualOf } from '../../model/manual.js';
 import { type JsonObject, own } from '../../model/values.js';
-import { redacted } from './questions.js';
+import { redacted } from './redaction.js';
 import { type McpTemplate, serverNames, settingsOf } from './template.js';
 import { toolsOf } from './tools.js';
 import { Upstream } from './upstream.js';
@@ -19,12 +20,13 @@ export function upstreamOf(
   written: JsonObject,
   context: ProtocolContext,
 ): Upstream {
-  const settings = settingsOf(template, name);
-  const { auth } = template;
-  const server = { name, settings, auth, written: own(serversIn(written), name) };
+  const entry = own(serversIn(written), name);
+  const server = { name, settings: settingsOf(template, name), auth: template.auth, written: entry };
   // Tools whose templates differ in a time limit alone still mean the same server.
-  const key = JSON.stringify(['mcp', name, { ...settings, timeout: undefined }, auth]);
-  return context.keep(key, () => new Upstream(server));
+  const key = stringifyJson(['mcp', name, { ...(entry as JsonObject), timeout: undefined }, written.auth]);
+  const upstream = context.keep(key, () => new Upstream(server));
+  upstream.use(server);
+  return upstream;
 }
 
 /** The tools of a manual's own servers, which it keeps up to date as they come, go and change. */

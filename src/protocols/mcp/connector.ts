@@ -14,10 +14,10 @@ const STABLE_MS = 10_000;
 
 /** Opens the connections to one server, with back-off, and answers for closing them all. */
 export class Connector {
-  readonly #server: Server;
   readonly #stop = new AbortController();
   readonly #sessions = new Set<Session>();
   readonly #opening = new Set<Promise<unknown>>();
+  #server: Server;
   #failures = 0;
   #failedAt = 0;
   #lastError: UtcpError | undefined;
@@ -36,6 +36,12 @@ export class Connector {
     const opening = this.#open(home, prepare).finally(() => this.#opening.delete(opening));
     this.#opening.add(opening);
     return opening;
+  }
+
+  /** The connections from now on are made with these settings, which have not failed yet. */
+  use(server: Server): void {
+    this.#server = server;
+    this.#failures = 0;
   }
 
   succeeded(): void {

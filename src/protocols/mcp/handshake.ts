@@ -3,6 +3,7 @@ import { META, RpcError } from '../../engine/upstreams.js';
 import { UtcpError } from '../../model/errors.js';
 import { isRecord, type JsonObject } from '../../model/values.js';
 import { VERSION } from '../../model/version.js';
+import { shallowEnough } from './lists.js';
 import { type Listener, Rpc } from './rpc.js';
 import type { Server } from './template.js';
 import type { Receiver, Transport } from './transport.js';
@@ -110,7 +111,7 @@ export async function shakeHands(
       try {
         const { capabilities, instructions } = await handshake(rpc, capabilitiesFor(server), signal);
         const greeting = {
-          capabilities: isRecord(capabilities) ? capabilities : {},
+          capabilities: isRecord(capabilities) ? shallowEnough(capabilities) : {},
           instructions: typeof instructions === 'string' ? instructions : undefined,
         };
         return { rpc, greeting };

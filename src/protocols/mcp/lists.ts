@@ -4,6 +4,7 @@ import type { Session } from './session.js';
 
 const MAX_PAGES = 1000;
 const MAX_ITEMS = 50_000;
+const LIST_MS = 60_000;
 const DEPTH_IN_NOTES = 8;
 
 /** Each list by its key in the result: the request for it, the capability that promises it, and what names an item. */
@@ -17,7 +18,7 @@ export const LISTS = {
 export type ListName = keyof typeof LISTS;
 
 /** An item without those of its fields, such as a schema, that are nested too deeply to be handled. */
-function shallowEnough(item: JsonObject): JsonObject {
+export function shallowEnough(item: JsonObject): JsonObject {
   const fits = ([, value]: [string, unknown]) => {
     try {
       assertDepth(value, 'The field', DEPTH_IN_NOTES);
@@ -33,7 +34,7 @@ function shallowEnough(item: JsonObject): JsonObject {
 export async function listAll(
   session: Session,
   list: ListName,
-  signal: AbortSignal,
+  signal = AbortSignal.timeout(LIST_MS),
 ): Promise<{ items: JsonObject[]; meta: unknown; problems: Set<string> }> {
   const { method, id } = LISTS[list];
   const items = new Map<string, JsonObject>();

@@ -1,7 +1,8 @@
 import type { RequestContext } from '../../engine/protocol.js';
 import { obstacleToAsking, RpcError } from '../../engine/upstreams.js';
-import { type JsonObject, mapStrings } from '../../model/values.js';
+import type { JsonObject } from '../../model/values.js';
 import { capabilitiesFor } from './handshake.js';
+import { redacted } from './redaction.js';
 import type { Server } from './template.js';
 
 export interface Question {
@@ -16,9 +17,6 @@ export function assertAskable(server: Server, { caller }: RequestContext, { meth
   const obstacle = obstacleToAsking(capabilitiesFor(server, caller.peer?.capabilities ?? {}), method, params);
   if (obstacle) throw new RpcError(obstacle);
 }
-
-export const redacted = <T>(value: T, context: Pick<RequestContext, 'redact'>): T =>
-  mapStrings(value, (text) => context.redact(text)) as T;
 
 /** Puts a server's question to the client behind a call. The clocks of `waiting` stand still meanwhile. */
 export async function ask(

@@ -31,6 +31,10 @@ export class ReservedSessions {
     for (const [key, held] of this.#sessions) if (held === session) this.#sessions.delete(key);
   }
 
+  retireAll(): void {
+    for (const key of this.#sessions.keys()) this.#retire(key);
+  }
+
   stop(): void {
     clearInterval(this.#sweeper);
   }

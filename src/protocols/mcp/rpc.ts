@@ -1,10 +1,10 @@
 import type { RequestContext } from '../../engine/protocol.js';
 import { RPC_CODES, RpcError, type RpcFault } from '../../engine/upstreams.js';
-import { messageOf, toUtcpError, type UtcpError } from '../../model/errors.js';
-import { assertParsable, parseJson } from '../../model/json.js';
+import { messageOf, UtcpError } from '../../model/errors.js';
+import { assertParsable, parseJson, toText } from '../../model/json.js';
 import { isRecord, type JsonObject, toArray } from '../../model/values.js';
 import type { HeaderMap } from '../../net/types.js';
-import { NotDelivered, type Receiver, type Transport } from './transport.js';
+import { MAY_HAVE_ARRIVED, NotDelivered, type Receiver, type Transport } from './transport.js';
 
 export interface RequestOptions {
   signal: AbortSignal;
@@ -43,8 +43,8 @@ function parsed(text: string, parse: (text: string) => unknown): unknown[] | und
 }
 
 function faultIn(error: unknown): RpcFault {
-  const { code, message, data } = isRecord(error) ? error : ({ message: error } as JsonObject);
-  return { code: Number.isInteger(code) ? Number(code) : RPC_CODES.internal, message: String(message), data };
+  const { code, message = error, data } = isRecord(error) ? error : ({} as JsonObject);
+  return { code: Number.isInteger(code) ? Number(code) : RPC_CODES.internal, message: toText(message), data };
 }
 
 /**
@@ -110,25 +110,16 @@ export class Rpc implements Receiver {
     return this.#pending.has(id);
   }
 
+  /** Never throws: it runs in a stream's listener, where that would end the process. */
   receive(text: string, during?: number): boolean {
     try {
-      assertParsable(text, 'A message from the MCP server');
-    } catch (error) {
-      this.lose(toUtcpError(error));
+      return this.#take(text, during);
+    } catch (cause) {
+      const code = cause instanceof UtcpError ? cause.code : 'CONNECTION_FAILED';
+      const message = `The MCP server sent a message that cannot be read: ${messageOf(cause)}`;
+      this.lose(new UtcpError(code, message, { hint: MAY_HAVE_ARRIVED, cause }));
       return true;
     }
-    let messages = parsed(text, parseJson);
-    // Only a tool's result keeps exact numbers. Schemas and questions go on through plain JSON printers.
-    if (!messages?.every((message) => this.#isToolResult(message))) messages = parsed(text, JSON.parse);
-    const known = messages?.filter(isRecord).filter((message) => 'id' in message || 'method' in message) ?? [];
-    const context = during === undefined ? undefined : this.#pending.get(during)?.context;
-    for (const message of known) {
-      const params = isRecord(message.params) ? message.params : undefined;
-      if (typeof message.method !== 'string') this.#settle(message, during);
-      else if (message.id === undefined) this.#hear(message.method, params ?? {}, context);
-      else void this.#answer(message.id, message.method, params, context);
-    }
-    return known.length > 0;
   }
 
   lose(error: UtcpError): void {
@@ -137,6 +128,25 @@ export class Rpc implements Receiver {
     for (const pending of this.#pending.values()) pending.reject(error);
     for (const question of this.#questions.values()) question.abort(error);
     this.#onLoss?.(error);
+  }
+
+  #take(text: string, during: number | undefined): boolean {
+    assertParsable(text, 'It');
+    let values = parsed(text, parseJson);
+    // Only a tool's result keeps exact numbers. Schemas and questions go on through plain JSON printers.
+    if (!values?.every((value) => this.#isToolResult(value))) values = parsed(text, JSON.parse);
+    // A log line may have an "id" or a "method" too. Only the reply to a request can be nothing but a message.
+    const messages = (values ?? [])
+      .filter(isRecord)
+      .filter((value) => ('id' in value || 'method' in value) && ('jsonrpc' in value || during !== undefined));
+    const context = during === undefined ? undefined : this.#pending.get(during)?.context;
+    for (const message of messages) {
+      const params = isRecord(message.params) ? message.params : undefined;
+      if (typeof message.method !== 'string') this.#settle(message, during);
+      else if (message.id === undefined) this.#hear(message.method, params ?? {}, context);
+      else void this.#answer(message.id, message.method, params, context);
+    }
+    return messages.length > 0;
   }
 
   #isToolResult(message: unknown): boolean {

@@ -1,4 +1,4 @@
-import type { ChildProcessWithoutNullStreams } from 'node:child_process';
+import type { ChildProcessWithoutNullStreams, SpawnOptions } from 'node:child_process';
 import { statSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import spawn from 'cross-spawn';
@@ -6,7 +6,7 @@ import { CHAIN_VARIABLE, chainFor } from '../../engine/loops.js';
 import { childEnvironment, defaultInheritedNames } from '../../engine/process/environment.js';
 import { ProcessTree } from '../../engine/process/tree.js';
 import type { ProtocolContext } from '../../engine/protocol.js';
-import { codeOf, messageOf, tooLarge, UtcpError } from '../../model/errors.js';
+import { codeOf, tooLarge, UtcpError } from '../../model/errors.js';
 import { stringifyJson } from '../../model/json.js';
 import { shorten } from '../../model/text.js';
 import type { JsonObject } from '../../model/values.js';
@@ -45,7 +45,7 @@ export class StdioTransport implements Transport {
     });
     const command = settings.command.startsWith('~') ? context.resolvePath(settings.command) : settings.command;
     const options = { ...this.#tree.spawnOptions(environment), cwd };
-    const child = spawn(command, settings.args, options) as ChildProcessWithoutNullStreams;
+    const child = start(name, command, settings.args, options);
     this.#child = child;
     this.#tree.adopt(child);
     this.#exited = new Promise((resolve) => child.once('exit', () => resolve()).on('error', () => resolve()));
@@ -111,9 +111,18 @@ export class StdioTransport implements Transport {
   }
 }
 
+/** Node reports some failures to start as an event, and throws others. */
+function start(name: string, command: string, args: readonly string[], options: SpawnOptions) {
+  try {
+    return spawn(command, args, options) as ChildProcessWithoutNullStreams;
+  } catch (error) {
+    throw startError(name, command, error);
+  }
+}
+
 function startError(name: string, command: string, error: unknown): UtcpError {
   const isMissing = codeOf(error) === 'ENOENT';
-  const cause = isMissing ? `the program "${command}" was not found` : messageOf(error);
+  const cause = isMissing ? `the program "${command}" was not found` : `spawn ${codeOf(error) ?? 'failed'}`;
   const hint = /\s/.test(command)
     ? 'Give only the program as "command", and the rest as "args".'
     : 'Install it, or give its full path as "command".';

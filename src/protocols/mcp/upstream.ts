@@ -6,7 +6,7 @@ import type { JsonObject } from '../../model/values.js';
 import type { HeaderMap } from '../../net/types.js';
 import { clientOf } from './callers.js';
 import { Connector } from './connector.js';
-import { LISTS, type ListName } from './lists.js';
+import { LISTS, type ListName, listAll } from './lists.js';
 import { ReservedSessions } from './reserved-sessions.js';
 import type { Session } from './session.js';
 import { Subscriptions } from './subscriptions.js';
@@ -23,13 +23,11 @@ interface Shared {
   session: Session;
   watcher: Watcher;
   subscriptions: Subscriptions;
+  /** What it was opened with, which holds no caller's credentials. */
+  home: ProtocolContext;
 }
 
-/** A server ties a session to the credentials that opened it, so callers who bring their own do not share one. */
-function credentialsKey({ manual, caller }: RequestContext): string {
-  const values = manual.entry.forward_headers?.map((name) => caller.headers?.[name.toLowerCase()]);
-  return values?.some(Boolean) ? createHash('sha256').update(JSON.stringify(values)).digest('hex') : SHARED;
-}
+const fingerprintOf = ({ settings, auth }: Server) => JSON.stringify([{ ...settings, timeout: undefined }, auth]);
 
 /** One MCP server: started when it is first needed, shared by all callers, and started again after it has died. */
 export class Upstream {
@@ -45,13 +43,26 @@ export class Upstream {
   readonly #opening = new Map<string, Promise<Session>>();
   readonly #followed = new Set<string>();
   #shared: Shared | undefined;
+  #fingerprint: string;
   #isInsisting = false;
 
   constructor(server: Server) {
     this.name = server.name;
     this.#isRemote = server.settings.transport !== 'stdio';
+    this.#fingerprint = fingerprintOf(server);
     this.#connector = new Connector(server);
     this.#reserved = new ReservedSessions(this.#isRemote ? MAX_RESERVED_SESSIONS : MAX_RESERVED_PROCESSES);
+  }
+
+  /** Takes the settings as they now stand. Where a variable has changed, the old connections end after their calls. */
+  use(server: Server): void {
+    const fingerprint = fingerprintOf(server);
+    if (fingerprint === this.#fingerprint) return;
+    this.#fingerprint = fingerprint;
+    this.#connector.use(server);
+    this.#reserved.retireAll();
+    this.#retire(this.#shared?.session);
+    for (const opening of this.#opening.values()) opening.then(this.#retire, () => {});
   }
 
   async connect(home: ProtocolContext): Promise<void> {
@@ -72,15 +83,25 @@ export class Upstream {
     this.#isInsisting = false;
   }
 
+  async hasTool(name: string, context: RequestContext): Promise<boolean> {
+    let tools = this.offer?.tools;
+    if (!tools) {
+      const key = this.#keyFor(context);
+      const session = this.#find(key) ?? (await this.#open(key, context));
+      tools = this.offer?.tools ?? (await listAll(session, 'tools')).items;
+    }
+    return tools.some((tool) => tool.name === name);
+  }
+
   /** Sends a caller's request. It is sent a second time only where it is known not to have arrived. */
   async request(method: string, params: JsonObject, context: RequestContext, headers?: HeaderMap): Promise<JsonObject> {
-    const key = this.#isRemote ? credentialsKey(context) : SHARED;
+    const key = this.#keyFor(context);
     const client = clientOf(context);
     for (let isRepeat = false; ; ) {
       const session = this.#find(`${key} ${client}`) ?? this.#find(key) ?? (await this.#openFor(key, context));
       const { owner } = session.roots;
       if (owner !== undefined && owner !== client) {
-        this.#withdraw(session, context);
+        this.#withdraw(session);
         this.#reserved.set(`${key} ${owner}`, session);
         continue;
       }
@@ -90,8 +111,7 @@ export class Upstream {
         return result;
       } catch (error) {
         if (!(error instanceof NotDelivered)) throw error;
-        this.#withdraw(session, context);
-        session.retire();
+        this.#retire(session);
         if (isRepeat) throw error;
         isRepeat = true;
       }
@@ -114,9 +134,7 @@ export class Upstream {
         this.#followed.delete(uri);
         throw error;
       }
-      const stale = this.#shared?.session;
-      if (stale) this.#withdraw(stale, context);
-      stale?.retire();
+      this.#retire(this.#shared?.session);
     });
   }
 
@@ -128,6 +146,13 @@ export class Upstream {
     this.onChange = undefined;
     this.#reserved.stop();
     return this.#connector.close();
+  }
+
+  /** A server ties a session to the credentials that opened it, so callers who bring their own do not share one. */
+  #keyFor({ manual, caller }: RequestContext): string {
+    const values = manual.entry.forward_headers?.map((name) => caller.headers?.[name.toLowerCase()]);
+    if (!this.#isRemote || !values?.some(Boolean)) return SHARED;
+    return createHash('sha256').update(JSON.stringify(values)).digest('hex');
   }
 
   #find(key: string): Session | undefined {
@@ -164,8 +189,8 @@ export class Upstream {
         await shared.watcher.start(signal);
       });
       this.#shared = shared;
-      if (session.ended.aborted) this.#withdraw(session, home);
-      else session.ended.addEventListener('abort', () => this.#withdraw(session, home));
+      if (session.ended.aborted) this.#withdraw(session);
+      else session.ended.addEventListener('abort', () => this.#withdraw(session));
       return session;
     } catch (error) {
       if (!this.offer) this.#report(undefined, toUtcpError(error));
@@ -188,17 +213,24 @@ export class Upstream {
         home.announce(method, { server: this.name, uri: params.uri });
       else watcher.changed(method);
     };
-    return { session, watcher, subscriptions };
+    return { session, watcher, subscriptions, home };
   }
 
   /** Stops handing a connection out. Where clients follow resources through it, another takes its place. */
-  #withdraw(session: Session, home: ProtocolContext): void {
+  #withdraw(session: Session): void {
     this.#reserved.release(session);
     if (this.#shared?.session !== session) return;
+    const { home } = this.#shared;
     this.#shared = undefined;
     session.onChange = undefined;
     if (this.#followed.size > 0) void this.insist(home);
   }
+
+  readonly #retire = (session: Session | undefined): void => {
+    if (!session) return;
+    this.#withdraw(session);
+    session.retire();
+  };
 
   #report(offer: Offer | undefined, problem: UtcpError | undefined): void {
     // A start that is put off says nothing new.

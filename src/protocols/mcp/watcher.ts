@@ -11,7 +11,6 @@ import type { Session } from './session.js';
 const OTHER_LISTS_MS = 1000;
 /** A server that reports changes without end is listed no more often than this. */
 const PACE_MS = 250;
-const LIST_MS = 60_000;
 
 const LIST_NAMES = Object.keys(LISTS) as ListName[];
 
@@ -86,7 +85,7 @@ export class Watcher {
   async #catchUp(list: ListName): Promise<void> {
     while (this.#stale.delete(list) && !this.#session.ended.aborted) {
       try {
-        await this.#load(list, AbortSignal.timeout(LIST_MS));
+        await this.#load(list);
         if (this.#hasStarted) this.#events.offered(this.#offer);
       } catch (error) {
         if (this.#offer.bridges.includes(INSTANCE_ID)) this.#events.looped(error);
@@ -99,7 +98,7 @@ export class Watcher {
     this.#refreshing.delete(list);
   }
 
-  async #load(list: ListName, signal: AbortSignal): Promise<void> {
+  async #load(list: ListName, signal?: AbortSignal): Promise<void> {
     const { items, meta, problems } = await listAll(this.#session, list, signal);
     for (const problem of problems) this.#home.log('warn', `[${this.#offer.server}] ${problem}`);
     if (list === 'tools') this.#noteBridges(meta);

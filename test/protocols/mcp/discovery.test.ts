@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { MASK } from '../../../src/model/secret-names.js';
 import { createClient, failureOf, problemsOf } from '../../support/client.js';
 import { inlineManual, tempFolder } from '../../support/fixtures.js';
 import { everythingServer, mcpEntry, plainServer, sampleServer, WAYS } from './upstreams.js';
@@ -45,6 +46,17 @@ test('a sloppy tool costs no other, and can still be called', async () => {
   expect(await client.callTool('up.one.odd')).toBe('odd');
 });
 
+test('a password that is an ordinary word spoils no name, and is still taken out of descriptions', async () => {
+  const inputSchema = { type: 'object', properties: { password: { type: 'string' } }, required: ['password'] };
+  const tools = [tool('set_password', { description: 'Signs in to postgres', inputSchema })];
+  const env = { PGPASSWORD: 'postgres', ADMIN_PASSWORD: 'password' };
+  const client = await createClient([mcpEntry({ postgres: { ...plainServer({ pages: { first: { tools } } }), env } })]);
+  expect(await client.getTools()).toMatchObject([
+    { name: 'up.postgres.set_password', description: `Signs in to ${MASK}`, inputs: inputSchema },
+  ]);
+  expect(await client.callTool('up.postgres.set_password', { password: 'new' })).toBe(`set_${MASK}`);
+});
+
 test.each(Object.keys(WAYS))('over %s, titles are kept and a changed list is read again', async (way) => {
   const client = await createClient([mcpEntry({ one: await WAYS[way]() })]);
   expect((await client.getTool('up.one.echo')).annotations).toEqual({ title: 'Echo', readOnlyHint: true });
@@ -57,6 +69,7 @@ describe('one of several servers', () => {
   test.each([
     ['cannot start', { command: '/no/such/program' }, 'the program "/no/such/program" was not found'],
     ['has its arguments in its command', { command: 'npx -y server' }, 'the rest as "args"'],
+    ['has a file for a folder in its path', { command: `${process.execPath}/x` }, 'could not start: spawn ENOTDIR'],
     ['exits', plainServer({ start: 'exit' }), 'exited with status 3. Its last output:\nNo licence for this'],
     ['lacks a variable', { ...plainServer(), env: { KEY: '${ABSENT}' } }, 'up_ABSENT is not set'],
     ['has no command', { args: [] }, 'has neither a "command" nor a "url"'],

@@ -90,6 +90,24 @@ test('the children of a server that has crashed are ended', async () => {
   await expect.poll(() => stillRunning(started)).toEqual([]);
 });
 
+test('a server whose variable changes is replaced, once its calls have ended', async () => {
+  const { pids, calls } = files();
+  const env = { up_KEY: 'first' };
+  const client = await createClient([mcpEntry({ one: { ...plainServer({ pids, calls }), env: { MINE: '${KEY}' } } })], {
+    env,
+  });
+  const controller = new AbortController();
+  const hanging = failureOf(client.callTool('up.one.hang', {}, { signal: controller.signal }));
+  await expect.poll(() => linesIn(calls)).toEqual(['hang']);
+  env.up_KEY = 'second';
+  expect((await client.callTool('up.one.context')).env.MINE).toBe('second');
+  const started = await pidsIn(pids, 2);
+  expect(stillRunning(started)).toHaveLength(2);
+  controller.abort();
+  expect((await hanging).code).toBe('CANCELLED');
+  await expect.poll(() => stillRunning(started), { timeout: 5000 }).toEqual([started[1]]);
+});
+
 test('two manuals with a like-named server do not share its process', async () => {
   const client = await createClient([
     mcpEntry({ one: plainServer() }),

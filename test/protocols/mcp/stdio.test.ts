@@ -4,7 +4,7 @@ import { finished } from 'node:stream/promises';
 import fc from 'fast-check';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { readLines } from '../../../src/protocols/mcp/lines.js';
-import { createClient, problemsOf } from '../../support/client.js';
+import { createClient, failureOf, problemsOf } from '../../support/client.js';
 import { tempFolder } from '../../support/fixtures.js';
 import { mcpEntry, plainServer, sampleServer } from './upstreams.js';
 
@@ -27,6 +27,30 @@ test('a server gets its own variables and folder, and only the host variables th
 test('stray output is passed over, and 64-bit integers keep every digit both ways', async () => {
   const client = await createClient([mcpEntry({ one: plainServer({ noisy: true }) })]);
   expect(await client.callTool('up.one.exact', { number: 9007199254740993n })).toEqual({ number: 9007199254740993n });
+});
+
+test('a JSON log line is not taken for a message', async () => {
+  const lines = [];
+  const client = await createClient([mcpEntry({ one: plainServer() })], { log: (_level, line) => lines.push(line) });
+  const line = [1, 2, 3, 4].map((id) => JSON.stringify({ id, error: 'disk full' })).join('\n');
+  expect(await client.callTool('up.one.print', { line })).toBe('printed');
+  expect(lines).toContain('up: [one] {"id":3,"error":"disk full"}');
+});
+
+test.each([
+  ['is nested too deeply', `"method":"notifications/message","params":{"data":${'['.repeat(9999)}${']'.repeat(9999)}}`],
+  ['has an object for an id', '"id":{"toString":0},"result":{}'],
+])('a message that %s costs the connection, and nothing more', async (_name, fields) => {
+  const client = await createClient([mcpEntry({ one: plainServer() })]);
+  const failure = await failureOf(client.callTool('up.one.print', { line: `{"jsonrpc":"2.0",${fields}}` }));
+  expect(failure.message).toContain('sent a message that cannot be read');
+  expect(await client.callTool('up.one.echo', { message: 'again' })).toBe('again');
+});
+
+test('an error without a message is shown whole', async () => {
+  const client = await createClient([mcpEntry({ one: plainServer() })]);
+  const { message } = await failureOf(client.callTool('up.one.refuse', { code: 5, detail: 'no seats' }));
+  expect(message).toBe('{"code":5,"detail":"no seats"} (MCP error 5)');
 });
 
 test('stderr goes to the log and into a failure, without secrets', async () => {

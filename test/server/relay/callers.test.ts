@@ -3,7 +3,7 @@ import { pathToFileURL } from 'node:url';
 import { describe, expect, test } from 'vitest';
 import { filesystemServer, linesIn, plainServer, sampleServer, startRemote } from '../../protocols/mcp/upstreams.js';
 import { callJson, callText, connectBridge, connectOverHttp, ERAS, startHttpBridge } from '../../support/bridge.js';
-import { tempFolder } from '../../support/fixtures.js';
+import { inlineManual, tempFolder } from '../../support/fixtures.js';
 import { accepting, answering, modernRequest } from './clients.js';
 
 const serve = async (up, fields = {}) => (await startHttpBridge({ config: { mcpServers: { up }, ...fields } })).url;
@@ -98,6 +98,14 @@ test.each(['legacy', 'modern'])('client_capabilities keeps the other questions f
   expect(await callText(client, 'up_ask', { kinds: ['roots'] })).toContain('Cannot request input');
 });
 
+function usersBySession(requests) {
+  const users = new Map();
+  for (const { 'mcp-session-id': id, 'x-user': user } of requests.map(({ headers }) => headers)) {
+    if (id) users.set(id, (users.get(id) ?? new Set()).add(user));
+  }
+  return [...users.values()].map((names) => [...names]);
+}
+
 test('callers who bring their own credentials get a session each', async () => {
   const { url: upstream, requests } = await startRemote('legacy');
   const entry = { name: 'up', call_template_type: 'mcp', url: upstream, forward_headers: ['X-User'] };
@@ -107,10 +115,18 @@ test('callers who bring their own credentials get a session each', async () => {
       message: user,
     });
   }
-  const pairs = requests.flatMap(({ headers }) =>
-    headers['mcp-session-id'] ? [[headers['mcp-session-id'], headers['x-user']]] : [],
-  );
-  expect([...new Set(pairs.map(String))].map((pair) => pair.split(',')[1])).toEqual(['', 'ada', 'bob']);
+  expect(usersBySession(requests)).toEqual([[undefined], ['ada'], ['bob']]);
+});
+
+test("the search for a tool's server leaves others no session that one caller's credentials opened", async () => {
+  const { url: upstream, requests } = await startRemote('legacy');
+  const mcpServers = { one: { url: upstream }, other: plainServer({ pages: { first: { tools: [] } } }) };
+  const tools = [{ name: 'echo', tool_call_template: { call_template_type: 'mcp', config: { mcpServers } } }];
+  const { url } = await startHttpBridge({ config: [{ ...inlineManual('up', tools), forward_headers: ['X-User'] }] });
+  for (const headers of [{ 'x-user': 'ada' }, {}]) {
+    expect(await callText(await connectOverHttp(url, { headers }), 'up_echo', { message: 'hi' })).toBe('hi');
+  }
+  expect(usersBySession(requests)).toEqual([['ada'], [undefined]]);
 });
 
 describe('a call that waits for a 2026 client', () => {

@@ -45,6 +45,10 @@ async function readRoots() {
 const tools = {
   echo: ({ message }) => ({ content: [{ type: 'text', text: message }] }),
   give: (result) => result,
+  print({ line }) {
+    write(line);
+    return text('printed');
+  },
   pid: () => text(process.pid),
   context: () => text({ env: process.env, cwd: process.cwd() }),
   hang: () => new Promise(() => {}),
