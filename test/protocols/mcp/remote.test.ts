@@ -45,13 +45,14 @@ describe.each(KINDS)('a %s server', (kind) => {
     await expect.poll(() => echo(client)).toBe('hi');
     expect(state.hanging).toBe(1);
   });
+});
 
-  test('that is silent for longer than sse_read_timeout fails the call', async () => {
-    const { url } = await startRemote(kind);
-    const api = kind === 'modern' && (await startScripted((response) => void openStream(response)));
-    const client = await connect({ url: api ? api.url : url, sse_read_timeout: 0.5 });
-    expect((await failureOf(client.callTool('up.one.hang'))).hint).toContain('"sse_read_timeout"');
-  });
+test.each([
+  ['Streamable HTTP', () => startScripted((response) => void openStream(response))],
+  ['HTTP+SSE', () => startRemote('sse')],
+])('a stream of %s that is silent for longer than sse_read_timeout fails the call', async (_name, start) => {
+  const client = await connect({ url: (await start()).url, sse_read_timeout: 0.5 });
+  expect((await failureOf(client.callTool('up.one.hang'))).hint).toContain('"sse_read_timeout"');
 });
 
 test.each(['legacy', 'sse'])('a %s server keeps one session, and gets a new one when it forgets ours', async (kind) => {

@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import { describe, expect, test } from 'vitest';
 import { filesystemServer, linesIn, plainServer, sampleServer, startRemote } from '../../protocols/mcp/upstreams.js';
@@ -6,7 +7,7 @@ import { callJson, callText, connectBridge, connectOverHttp, ERAS, startHttpBrid
 import { inlineManual, tempFolder } from '../../support/fixtures.js';
 import { accepting, answering, modernRequest } from './clients.js';
 
-const serve = async (up, fields = {}) => (await startHttpBridge({ config: { mcpServers: { up }, ...fields } })).url;
+const serve = async (up) => (await startHttpBridge({ config: { mcpServers: { up } } })).url;
 const rootsOf = (...uris) => ({ 'roots/list': () => ({ roots: uris.map((uri) => ({ uri })) }) });
 
 test('with several clients at once, each gets its own question where the upstream tells whose it is', async () => {
@@ -89,13 +90,17 @@ test.each(ERAS)("the official filesystem server works in a %s client's roots", a
   await expect.poll(() => callText(client, 'files_list_allowed_directories')).toBe(`Allowed directories:\n${second}`);
 });
 
-test.each(['legacy', 'modern'])('client_capabilities keeps the other questions from a %s upstream', async (era) => {
+test('client_capabilities keeps the other questions from an upstream of either era', async () => {
+  const limited = async (era) => ({ url: (await startRemote(era)).url, client_capabilities: ['elicitation'] });
+  const mcpServers = { legacy: await limited('legacy'), modern: await limited('modern') };
   const client = await connectBridge({
-    config: { mcpServers: { up: { ...sampleServer(era), client_capabilities: ['elicitation'] } } },
+    config: { mcpServers },
     ...answering('1.x', { ...rootsOf('file:///ada'), 'elicitation/create': accepting('Ada') }),
   });
-  expect(await callText(client, 'up_ask', { kinds: ['elicitation'] })).toContain('Ada');
-  expect(await callText(client, 'up_ask', { kinds: ['roots'] })).toContain('Cannot request input');
+  for (const up of Object.keys(mcpServers)) {
+    expect(await callText(client, `${up}_ask`, { kinds: ['elicitation'] })).toContain('Ada');
+    expect(await callText(client, `${up}_ask`, { kinds: ['roots'] })).toContain('Cannot request input');
+  }
 });
 
 function usersBySession(requests) {
@@ -156,50 +161,45 @@ describe('a call that waits for a 2026 client', () => {
   });
 
   test('needs the capability, and says so in the error that the client acts on', async () => {
-    const url = await serve(sampleServer('modern'));
+    const url = await serve({ url: (await startRemote('modern')).url });
     const { error } = await modernRequest(url, 'tools/call', { name: 'up_ask', arguments: { kinds: ['sampling'] } });
     expect(error).toMatchObject({ code: -32021, data: { requiredCapabilities: { sampling: {} } } });
   });
 });
 
-test.each(ERAS)('the time that a %s user takes to answer does not count against the timeout', async (era) => {
-  const slowly = () => new Promise((resolve) => setTimeout(() => resolve(accepting('Ada')()), 1200));
-  const client = await connectBridge({
-    config: { mcpServers: { up: { ...plainServer(), timeout: 1 } } },
-    ...answering(era, { 'elicitation/create': slowly }),
+test('the time that a user of either era takes to answer does not count against the timeout', async () => {
+  const slowly = () => sleep(1200, accepting('Ada')());
+  const mcpServers = Object.fromEntries(ERAS.map((_era, at) => [`up${at}`, { ...plainServer(), timeout: 1 }]));
+  const { url } = await startHttpBridge({ config: { mcpServers } });
+  const actions = ERAS.map(async (era, at) => {
+    const client = await connectOverHttp(url, answering(era, { 'elicitation/create': slowly }));
+    return (await callJson(client, `up${at}_ask`)).action;
   });
-  expect((await callJson(client, 'up_ask')).action).toBe('accept');
+  expect(await Promise.all(actions)).toEqual(['accept', 'accept']);
 });
 
-describe.each(ERAS)('bridge.confirm with a %s client', (era) => {
-  const start = async (answers) => {
-    const calls = join(tempFolder(), 'calls');
-    const config = { mcpServers: { up: plainServer({ calls }) }, bridge: { confirm: ['up.echo'] } };
-    return { client: await connectBridge({ config, ...answering(era, answers) }), calls };
-  };
-
-  test('runs the tool on a yes alone, by any route', async () => {
-    const replies = [
-      { action: 'decline' },
-      { action: 'cancel' },
-      { action: 'accept', content: { confirm: false } },
-      { action: 'accept', content: {} },
-    ];
+test('bridge.confirm runs a tool on a yes alone, by any route, and refuses where the client cannot ask', async () => {
+  const calls = join(tempFolder(), 'calls');
+  const config = { mcpServers: { up: plainServer({ calls }) }, bridge: { confirm: ['up.echo'] } };
+  const { url } = await startHttpBridge({ config });
+  const replies = [
+    { action: 'decline' },
+    { action: 'cancel' },
+    { action: 'accept', content: { confirm: false } },
+    { action: 'accept', content: {} },
+  ];
+  for (const era of ERAS) {
     const messages = [];
-    const { client, calls } = await start({
-      'elicitation/create': ({ message }) => replies[messages.push(message) - 1],
-    });
+    const answers = { 'elicitation/create': ({ message }) => replies[messages.push(message) - 1] };
+    const options = answering(era, answers);
+    const client = await (era === 'modern' ? connectOverHttp(url, options) : connectBridge({ config, ...options }));
+    const indirect = { tool_name: 'up.echo', arguments: { message: 'three' } };
     expect(await callText(client, 'up_echo', { message: 'one' })).toContain('did not confirm');
     expect(await callText(client, 'up_echo', { message: 'two' })).toContain('did not confirm');
-    expect(await callText(client, 'call_tool', { tool_name: 'up.echo', arguments: { message: 'three' } })).toContain(
-      'did not confirm',
-    );
+    expect(await callText(client, 'call_tool', indirect)).toContain('did not confirm');
     expect(await callText(client, 'up_echo', { message: 'four' })).toBe('four');
     expect(messages[3]).toBe('Run up.echo with these arguments?\n{\n  "message": "four"\n}');
-    expect(linesIn(calls)).toEqual(['echo']);
-  });
-
-  test('refuses where the client cannot ask', async () => {
-    expect(await callText((await start({})).client, 'up_echo')).toContain('cannot ask for it');
-  });
+    expect(await callText(await connectOverHttp(url, { era }), 'up_echo')).toContain('cannot ask for it');
+  }
+  expect(linesIn(calls)).toEqual(['echo', 'echo']);
 });

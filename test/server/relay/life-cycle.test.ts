@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { linesIn, plainServer, startRemote } from '../../protocols/mcp/upstreams.js';
+import { linesIn, mcpEntry, plainServer, startRemote } from '../../protocols/mcp/upstreams.js';
 import {
   BIN,
   callJson,
@@ -19,18 +19,18 @@ import { answering, modernRequest } from './clients.js';
 
 const statusOf = (client) => callText(client, 'bridge_status');
 
-test('with a cached catalogue, lists start no upstream, and a call starts only its own', async () => {
+test('with a cached catalogue, lists start no upstream, and a call starts and refreshes only its own', async () => {
   const folder = tempFolder();
   const pids = join(folder, 'pids');
   const remote = await startRemote('legacy');
-  const servers = { one: plainServer({ pids }), two: { url: remote.url } };
-  const options = { folder, config: [{ name: 'up', call_template_type: 'mcp', config: { mcpServers: servers } }] };
+  const options = { folder, config: [mcpEntry({ one: plainServer({ pids }), two: { url: remote.url } })] };
   const first = await connectBridge(options);
   const names = await toolNames(first);
   await first.close();
 
   remote.requests.length = 0;
-  const client = await connectBridge(options);
+  remote.state.extra.push('added');
+  const client = await connectBridge({ ...options, ...answering('1.x') });
   expect(await toolNames(client)).toEqual(names);
   expect((await client.listPrompts()).prompts.filter(({ name }) => name !== 'write_manual')).toHaveLength(1);
   expect((await client.listResources()).resources).toHaveLength(1);
@@ -38,26 +38,10 @@ test('with a cached catalogue, lists start no upstream, and a call starts only i
   expect(await callJson(client, 'up_one_pid')).toBe((await pidsIn(pids, 2))[1]);
   expect(await toolNames(client)).toEqual(names);
   expect(remote.requests).toEqual([]);
-});
 
-test('a cached catalogue is refreshed when its upstream connects', async () => {
-  const { url, state } = await startRemote('modern');
-  const options = { folder: tempFolder(), config: { mcpServers: { up: { url } } } };
-  const first = await connectBridge(options);
-  await toolNames(first);
-  await first.close();
-  state.extra.push('added');
-  const client = await connectBridge({ ...options, ...answering('1.x') });
-  expect(await toolNames(client)).not.toContain('up_added');
-  await callText(client, 'up_echo', { message: 'hi' });
+  await callText(client, 'up_two_echo', { message: 'hi' });
   await expect.poll(() => client.heard('tools/list_changed')).toHaveLength(1);
-  expect(await toolNames(client)).toContain('up_added');
-});
-
-test("an upstream's instructions are passed on", async () => {
-  const { url } = await startHttpBridge({ config: { mcpServers: { up: { url: (await startRemote('modern')).url } } } });
-  await toolNames(await connectOverHttp(url));
-  expect((await connectOverHttp(url)).getInstructions()).toContain('About up: Echo before you ask.');
+  expect(await toolNames(client)).toContain('up_two_added');
 });
 
 describe('no process is left', () => {
@@ -149,7 +133,10 @@ describe('an entry that points back at the bridge is refused', () => {
         address: String(own),
         config: { mcpServers: { next: { url: `http://127.0.0.1:${other}/mcp` } } },
       });
-    const bridges = await Promise.all([start(ports[0], ports[1]), start(ports[1], ports[0])]);
+    // Two that start together would wait for each other's first list.
+    const bridges = [await start(ports[0], ports[1])];
+    await expect.poll(bridges[0].log).toContain('refused');
+    bridges.push(await start(ports[1], ports[0]));
     await expect.poll(() => bridges.map(({ log }) => log()).join()).toContain(POINTS_BACK);
   });
 });
@@ -170,10 +157,17 @@ describe('between upstream and client', () => {
     expect(JSON.stringify([messages, client.heard('message')])).toMatch(/^(?!.*very-secret).*yours/);
   });
 
-  test('a 64-bit result survives HTTP, and a demand to visit a page reaches both eras', async () => {
+  test('a 64-bit result and a sloppy one survive HTTP, and a demand to visit a page reaches both eras', async () => {
     const { url } = await startHttpBridge({ config: { mcpServers: { up: plainServer() } } });
     const client = await connectOverHttp(url);
     expect(await callText(client, 'up_exact', { number: 1e20 })).toBe('{"number":100000000000000000000}');
+
+    const content = [{ type: 'text', text: 'kept', annotations: null }, null, { type: 'video', seconds: 3 }];
+    const sloppy = { content, structuredContent: null, isError: null };
+    expect(await client.callTool({ name: 'up_give', arguments: sloppy })).toEqual({
+      content: ['kept', '{"type":"video","seconds":3}'].map((text) => ({ type: 'text', text })),
+    });
+
     const data = {
       elicitations: [{ mode: 'url', url: 'https://example.com/sign-in', message: 'Sign in', elicitationId: 'e' }],
     };
@@ -184,17 +178,7 @@ describe('between upstream and client', () => {
     );
   });
 
-  test('null fields and an unknown block do not cost a result', async () => {
-    const client = await connectBridge({ config: { mcpServers: { up: plainServer() } } });
-    const content = [{ type: 'text', text: 'kept', annotations: null }, null, { type: 'video', seconds: 3 }];
-    expect(
-      await client.callTool({ name: 'up_give', arguments: { content, structuredContent: null, isError: null } }),
-    ).toEqual({
-      content: ['kept', '{"type":"video","seconds":3}'].map((text) => ({ type: 'text', text })),
-    });
-  });
-
-  test('a header that disagrees with its argument is refused', async () => {
+  test('a header that disagrees with its argument is refused, and instructions are passed on', async () => {
     const config = { mcpServers: { up: { url: (await startRemote('modern')).url } }, bridge: { schemas: 'original' } };
     const { url } = await startHttpBridge({ config });
     const call = (region) =>
@@ -206,5 +190,6 @@ describe('between upstream and client', () => {
       );
     expect((await call('south')).error.code).toBe(-32020);
     expect((await call('north')).result.content[0].text).toBe('north');
+    expect((await connectOverHttp(url)).getInstructions()).toContain('About up: Echo before you ask.');
   });
 });
