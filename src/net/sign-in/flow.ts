@@ -8,6 +8,7 @@ export const SIGN_IN_TIMEOUT_MS = 10 * 60_000;
 
 /** The person who signs in. */
 export interface User {
+  tell(news: string): void;
   /** Sends them to a page. `code` is what they must enter or confirm there. */
   visit(url: URL, code?: string): void;
   /** Passes on the addresses that they paste, until the returned function is called. */

@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { UtcpError } from '../../model/errors.js';
-import type { HeaderMap } from '../types.js';
-import { fieldsOf } from './replies.js';
+import type { HeaderMap, HttpRequest } from '../types.js';
+import { fieldsOf, noAnswer } from './replies.js';
 import type { Route } from './route.js';
 
 const METADATA_TIMEOUT_MS = 10_000;
@@ -32,13 +32,13 @@ const serverSchema = z.object({
 export type ServerMetadata = z.output<typeof serverSchema>;
 
 /** A document, and the route for the addresses in it. */
-export interface Found<T> {
+interface Found<T> {
   metadata: T;
   onward: Route;
 }
 
 /** What a protected resource says of itself (RFC 9728). */
-export interface ProtectedResource {
+interface ProtectedResource {
   /** Whether it answered 401. */
   isChallenged: boolean;
   issuer?: string | undefined;
@@ -55,16 +55,17 @@ export function webUrl(address: string, what: string): URL {
   throw new UtcpError('NOT_ALLOWED', `The ${what} ${JSON.stringify(address.slice(0, 200))} is no http or https URL.`);
 }
 
-function timedOut(error: unknown, url: string): never {
-  if (!(error instanceof DOMException)) throw error;
-  throw new UtcpError('TIMEOUT', `${new URL(url).host} did not answer within ${METADATA_TIMEOUT_MS / 1000} s.`);
+/** One request about metadata, within its time limit. */
+function visit(route: Route, request: HttpRequest) {
+  const signal = AbortSignal.timeout(METADATA_TIMEOUT_MS);
+  return route.visit({ ...request, repeatable: false, signal }).catch((error) => {
+    throw signal.aborted ? noAnswer(request.url, METADATA_TIMEOUT_MS) : error;
+  });
 }
 
 async function firstDocument<T>(urls: string[], schema: z.ZodType<T>, route: Route): Promise<Found<T> | undefined> {
   for (const url of new Set(urls)) {
-    const signal = AbortSignal.timeout(METADATA_TIMEOUT_MS);
-    const request = { url, method: 'GET', headers: { accept: 'application/json' }, repeatable: false, signal };
-    const { response, onward } = await route.visit(request).catch((error) => timedOut(error, url));
+    const { response, onward } = await visit(route, { url, method: 'GET', headers: { accept: 'application/json' } });
     if (response.status !== 200) response.discard();
     else {
       const metadata = schema.safeParse(await fieldsOf(response).catch(() => undefined)).data;
@@ -85,11 +86,9 @@ export function challengeParameter(challenge: string, name: string): string | un
 /** An MCP server tells in a 401 where its metadata is. A ping opens no session where none is asked for. */
 async function challengeOf({ href: url }: URL, headers: HeaderMap, route: Route) {
   const ask = async (method: string, more: HeaderMap, body?: string) => {
-    const signal = AbortSignal.timeout(METADATA_TIMEOUT_MS);
-    const request = { url, method, headers: { ...headers, ...more }, body, repeatable: false, signal };
-    const visit = await route.visit(request).catch((error) => timedOut(error, url));
-    visit.response.discard();
-    return visit;
+    const answer = await visit(route, { url, method, headers: { ...headers, ...more }, body });
+    answer.response.discard();
+    return answer;
   };
   const posted = await ask(
     'POST',
@@ -131,14 +130,24 @@ function metadataUrls({ origin, pathname }: URL): string[] {
   ];
 }
 
-/** An issuer's metadata (RFC 8414, or OpenID's). `issuer` may also be the address of the document itself. */
-export async function describeIssuer(issuer: string, route: Route): Promise<Found<ServerMetadata> | undefined> {
+/**
+ * An issuer's metadata (RFC 8414, or OpenID's). `issuer` may also be the address of the document itself.
+ * One that a server named, and not the auth, is held to that name. It could otherwise send the user to an honest
+ * issuer, and have the code brought to its own token endpoint.
+ */
+export async function describeIssuer(
+  issuer: string,
+  route: Route,
+  isWritten: boolean,
+): Promise<Found<ServerMetadata> | undefined> {
   const url = webUrl(issuer, 'issuer');
-  if (url.pathname.includes('/.well-known/')) return firstDocument([url.href], serverSchema, route);
-  const found = await firstDocument(metadataUrls(url), serverSchema, route);
-  const claimed = found?.metadata.issuer;
+  const isDocument = url.pathname.includes('/.well-known/');
+  const found = await firstDocument(isDocument ? [url.href] : metadataUrls(url), serverSchema, route);
+  if (!found || (isWritten && (isDocument || found.metadata.issuer === undefined))) return found;
+  found.metadata.issuer ??= issuer;
+  const claimed = found.metadata.issuer;
   // A multi-tenant issuer names itself with another path. Another origin is another party.
-  if (claimed === undefined || URL.parse(claimed)?.origin === url.origin) return found;
+  if (URL.parse(claimed)?.origin === url.origin) return found;
   throw new UtcpError('NOT_ALLOWED', `The metadata of ${issuer} is that of another issuer, ${claimed}.`, {
     hint: 'If you trust that one, set it as "issuer" in the auth.',
   });

@@ -66,7 +66,7 @@ export async function planSignIn({ auth, url, route, mcp }: Need): Promise<SignI
 
   // Before MCP had resource metadata, a server was its own issuer.
   const issuer = auth.issuer || api?.issuer || url.origin;
-  const found = await describeIssuer(issuer, (auth.issuer ? undefined : api?.onward) ?? route);
+  const found = await describeIssuer(issuer, auth.issuer ? route : (api?.onward ?? route), Boolean(auth.issuer));
   if (!found) {
     throw new UtcpError('AUTH_FAILED', `${issuer} publishes no OAuth metadata, so it is not known where to sign in.`, {
       hint: 'Set "authorization_endpoint", "token_endpoint" and "client_id" in an "oauth2_user" auth. If it takes a key instead, set that in "headers" or "auth".',

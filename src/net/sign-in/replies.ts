@@ -25,6 +25,9 @@ export class Refusal extends UtcpError {
   }
 }
 
+export const noAnswer = (url: string, limitMs: number): UtcpError =>
+  new UtcpError('TIMEOUT', `${new URL(url).host} did not answer within ${limitMs / 1000} s.`);
+
 /** The fields of a reply in JSON or form encoding, whatever its content type claims. Empty ones are left out. */
 export async function fieldsOf(response: HttpResponse): Promise<JsonObject> {
   const text = decodeText(await response.bytes(MAX_REPLY_BYTES)).trim();
@@ -43,18 +46,16 @@ export function requestOptions(
   status = 200,
 ): oauth.HttpRequestOptions<'POST', unknown> {
   const fetch = async (url: string, { method, headers, body }: oauth.CustomFetchOptions<'POST', unknown>) => {
-    const { host } = new URL(url);
     const signal = AbortSignal.timeout(REQUEST_TIMEOUT_MS);
     const exchange = async () => {
       const response = await send({ url, method, headers, body: String(body), redirects: 'refuse', signal });
       return [response.status, await fieldsOf(response)] as const;
     };
     const [answered, fields] = await exchange().catch((error) => {
-      if (!signal.aborted) throw error;
-      throw new UtcpError('TIMEOUT', `${host} did not answer within ${REQUEST_TIMEOUT_MS / 1000} s.`);
+      throw signal.aborted ? noAnswer(url, REQUEST_TIMEOUT_MS) : error;
     });
     const reason = typeof fields.error === 'string' ? fields.error : undefined;
-    if (answered >= 300 || reason) throw new Refusal(host, reason, fields.error_description, answered);
+    if (answered >= 300 || reason) throw new Refusal(new URL(url).host, reason, fields.error_description, answered);
     return Response.json(mend(fields), { status });
   };
   // The address policy decides where plain HTTP will do.

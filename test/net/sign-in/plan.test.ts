@@ -32,6 +32,19 @@ test('a server without resource metadata is its own issuer', async () => {
   expect(server.token_endpoint).toBe(`${url}/t`);
 });
 
+test('metadata that leaves out its issuer still has one to hold the answer to', async () => {
+  const { url, server } = await plan((url) => ({ [SERVER]: { token_endpoint: `${url}/t` } }));
+  expect(server.issuer).toBe(url);
+});
+
+test('a document that the auth names may be that of any issuer', async () => {
+  const { server } = await plan(
+    (url) => ({ [SERVER]: { issuer: 'https://a.invalid', token_endpoint: url } }),
+    (url) => ({ issuer: url + SERVER }),
+  );
+  expect(server.issuer).toBe('https://a.invalid');
+});
+
 test('a written token endpoint is completed only from metadata that names it', async () => {
   const { server } = await plan(
     (url) => ({
@@ -54,6 +67,14 @@ test.each([
     'meant for',
   ],
   ['another issuer', (url) => ({ [SERVER]: { issuer: 'https://a.invalid', token_endpoint: url } }), 'another issuer'],
+  [
+    'another issuer behind the address of a document',
+    (url) => ({
+      [RESOURCE]: { authorization_servers: [url + SERVER] },
+      [SERVER]: { issuer: 'https://a.invalid', token_endpoint: url },
+    }),
+    'another issuer',
+  ],
 ])('a server with %s is refused', async (_name, replies, message) => {
   await expect(plan(replies)).rejects.toThrow(message);
 });
