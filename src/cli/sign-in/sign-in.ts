@@ -10,9 +10,8 @@ import { isOf, namedBy, namesSame, serverOf } from './match.js';
 import { keyOf, needsOf } from './needs.js';
 import type { Login, TokenStore } from './store.js';
 import { hideSecrets } from './stored-tokens.js';
-import { say } from './terminal-user.js';
 
-export interface SignInSetting {
+interface SignInSetting {
   store: TokenStore;
   config: string | undefined;
   user: User;
@@ -21,12 +20,10 @@ export interface SignInSetting {
 }
 
 function flowFor({ auth, server }: SignInPlan, device: boolean): Flow {
-  const isOnlyWay =
-    !server.authorization_endpoint || (auth.device_authorization_endpoint && !auth.authorization_endpoint);
-  const isDefault = auth.grant_type
-    ? auth.grant_type === 'device_code'
-    : isOnlyWay && server.device_authorization_endpoint;
-  return device || isDefault ? deviceFlow : codeFlow;
+  if (device || auth.grant_type === 'device_code') return deviceFlow;
+  if (auth.grant_type || auth.authorization_endpoint || !server.device_authorization_endpoint) return codeFlow;
+  // An endpoint that the auth names wins over one that the server publishes.
+  return auth.device_authorization_endpoint || !server.authorization_endpoint ? deviceFlow : codeFlow;
 }
 
 const replaces = (login: Login, old: Login) =>
@@ -40,7 +37,7 @@ async function meet(need: Need, manual: LoadedManual, { store, config, user, dev
   const plan = await planSignIn(need);
   if (!plan) return undefined;
   const origins = [...need.origins];
-  say(`Signing in to "${manual.name}". The token will go to ${origins.join(', ')}.`);
+  user.tell(`Signing in to "${manual.name}". The token will go to ${origins.join(', ')}.`);
   let login: Login | undefined;
   await flowFor(plan, device)(plan, user, async (client, tokens) => {
     const fresh: Login = {
@@ -63,10 +60,10 @@ async function meet(need: Need, manual: LoadedManual, { store, config, user, dev
 }
 
 /** Lets a sign-in also serve the tools of the document that it has just unlocked. */
-async function widen(login: Login, { origins }: Need, store: TokenStore): Promise<void> {
+async function widen(login: Login, { origins }: Need, { store, user }: SignInSetting): Promise<void> {
   const more = [...origins].filter((origin) => !login.origins.includes(origin));
   if (more.length === 0) return;
-  say(`The manual's tools also send the token to ${more.join(', ')}.`);
+  user.tell(`The manual's tools also send the token to ${more.join(', ')}.`);
   login.origins = [...login.origins, ...more];
   await store.change((logins) => logins.map((one) => (one.id === login.id ? { ...one, origins: login.origins } : one)));
 }
@@ -92,7 +89,7 @@ export async function signIn(engine: Engine, name: string, setting: SignInSettin
     for (const need of needs) {
       const key = keyOf(need);
       const known = tried.get(key);
-      if (known) await widen(known, need, setting.store);
+      if (known) await widen(known, need, setting);
       if (tried.has(key)) continue;
       tried.set(key, await meet(need, manual, setting).catch((error) => void failures.push(error)));
     }

@@ -34,6 +34,7 @@ function openBrowser(url: URL): void {
 
 /** The user at this terminal. */
 export const terminalUser = (mayOpenBrowser: boolean): User => ({
+  tell: say,
   visit(url, code) {
     say(
       `${code ? `Open this address, and enter or confirm the code ${code}` : 'Open this address'}:\n\n  ${url.href}\n`,

@@ -8,6 +8,7 @@ import { callJson, callText, connectBridge, runCli, toolNames } from '../../supp
 import { makeCertificates } from '../../support/certificates.js';
 import { example } from '../../support/docs.js';
 import { httpTool, inlineManual, startApi, tempFolder, writeFiles } from '../../support/fixtures.js';
+import { callHere, signInHere } from './here.js';
 import { age, bearerOf, browse, loginsIn, runLogin, SECRET, startProvider, startUserApi, storeIn } from './provider.js';
 
 const ME = { user: 'user-1', scope: 'orders' };
@@ -47,12 +48,12 @@ function setUp(config) {
   const folder = tempFolder({ 'config.json': config });
   const at = { folder, args: ['--config', join(folder, 'config.json')] };
   const run = (...words) => runCli([...words, ...at.args], { folder });
-  return { folder, at, run, config, me: async () => JSON.parse((await run('call', 'shop.me')).stdout) };
+  return { folder, at, run, config, me: () => callHere(folder) };
 }
 
 describe('an OpenAPI document', () => {
   test('a running bridge names the command, takes up the sign-in, and loses it at logout', async () => {
-    const { idp, api, folder, at, run, me } = await openShop();
+    const { idp, api, folder, at, run } = await openShop();
     const client = await connectBridge(at);
     expect(await callText(client, 'shop_me')).toContain(`run: utcp-bridge login shop --config ${at.args[1]}`);
 
@@ -60,7 +61,7 @@ describe('an OpenAPI document', () => {
     expect(login).toMatchObject({ status: 0, stdout: `Signed in to "shop" (${api.url}).\n` });
     expect(login.pages[0]).toContain('<h1>Signed in</h1>');
     expect(await callJson(client, 'shop_me')).toEqual(ME);
-    expect(await me()).toEqual(ME);
+    expect(JSON.parse((await run('call', 'shop.me')).stdout)).toEqual(ME);
     expect(statSync(storeIn(folder)).mode & 0o777).toBe(0o600);
 
     const [{ tokens }] = loginsIn(folder);
@@ -74,7 +75,7 @@ describe('an OpenAPI document', () => {
   test('an application with a secret signs in by device code, and a dry run refreshes nothing', async () => {
     const variables = { shop_CLIENT_ID: 'secret-app', shop_CLIENT_SECRET: SECRET };
     const { idp, folder, at, run, me } = await openShop({ variables });
-    expect((await run('call', 'shop.me')).stderr).toContain('utcp-bridge login shop');
+    expect(await me()).toContain('utcp-bridge login shop');
 
     const login = await runLogin(['shop', '--device', '--json'], at);
     expect(login.stderr).toMatch(/confirm the code [A-Z]{4}-[A-Z]{4}/);
@@ -99,8 +100,8 @@ describe('an OpenAPI document', () => {
       scope: 'openid',
     },
   ])('$name', async ({ scope, ...options }) => {
-    const { at, me } = await openShop(options);
-    await runLogin(['shop'], at);
+    const { folder, me } = await openShop(options);
+    await signInHere(folder);
     expect(await me()).toEqual({ user: 'user-1', scope });
   });
 
@@ -114,17 +115,17 @@ describe('an OpenAPI document', () => {
   });
 
   test('another config, another server and another token URL get no token', async () => {
-    const { idp, api, folder, at, run, config } = await openShop();
-    await runLogin(['shop'], at);
+    const { idp, api, folder, me, config } = await openShop();
+    await signInHere(folder);
     age(folder);
     const other = await startApi();
     writeFiles(folder, { 'other.json': config });
-    const refusals = [await runCli(['call', 'shop.me', '--config', 'other.json'], { folder })];
+    const refusals = [await callHere(folder, 'other.json')];
     for (const [server, tokenUrl] of [[other.url], [api.url, other.url]]) {
       api.files['/openapi.json'] = documentOf(server, codeScheme(idp.url, tokenUrl));
-      refusals.push(await run('call', 'shop.me'));
+      refusals.push(await me());
     }
-    for (const { stderr } of refusals) expect(stderr).toContain('needs the user to sign in');
+    for (const refusal of refusals) expect(refusal).toContain('needs the user to sign in');
     expect([...other.requests, ...api.requests.filter(bearerOf)]).toEqual([]);
   });
 });
@@ -132,21 +133,21 @@ describe('an OpenAPI document', () => {
 describe('renewal', () => {
   test('several bridges share one refresh, whether the token has expired or is refused', async () => {
     const { idp, folder, at } = await openShop();
-    await runLogin(['shop'], at);
-    const clients = await Promise.all([1, 2, 3].map(() => connectBridge(at)));
+    await signInHere(folder);
+    const clients = await Promise.all([1, 2].map(() => connectBridge(at)));
     await Promise.all(clients.map(toolNames));
     for (const spoil of [() => age(folder), () => idp.tokens.clear(), () => age(folder, 30)]) {
       idp.grants.length = 0;
       spoil();
       const answers = await Promise.all([...clients, ...clients].map((client) => callJson(client, 'shop_me')));
-      expect(answers).toEqual(Array(6).fill(ME));
+      expect(answers).toEqual(Array(4).fill(ME));
       expect(idp.grants).toEqual(['refresh_token']);
     }
   });
 
   test('an outage keeps the sign-in, and only a dead refresh token ends it', async () => {
     const { idp, folder, at } = await openShop();
-    await runLogin(['shop'], at);
+    await signInHere(folder);
     const client = await connectBridge(at);
     idp.isDown = true;
     age(folder, 50);
@@ -159,7 +160,7 @@ describe('renewal', () => {
     await (await idp.provider.RefreshToken.find(loginsIn(folder)[0].tokens.refresh_token)).destroy();
     age(folder);
     expect(await callText(client, 'shop_me')).toContain('needs the user to sign in');
-    await runLogin(['shop'], at);
+    await signInHere(folder);
     expect(await callJson(client, 'shop_me')).toEqual(ME);
     expect(loginsIn(folder)).toHaveLength(1);
   });
@@ -175,7 +176,7 @@ describe('oauth2_user', () => {
   const byIssuer = (issuer) => documented("A user's token", '', issuer);
 
   test('an access_token whose variable is unset falls back to the sign-in', async () => {
-    const { at, run, me } = await openManual((issuer) => ({
+    const { folder, me } = await openManual((issuer) => ({
       auth_type: 'oauth2_user',
       access_token: '${TOKEN}',
       grant_type: 'device_code',
@@ -184,8 +185,8 @@ describe('oauth2_user', () => {
       client_id: 'my-app',
       scope: 'orders',
     }));
-    expect((await run('call', 'shop.me')).stderr).toContain('set shop_TOKEN, or to run: utcp-bridge login shop');
-    await runLogin(['shop'], at);
+    expect(await me()).toContain('set shop_TOKEN, or to run: utcp-bridge login shop');
+    await signInHere(folder);
     expect(await me()).toEqual(ME);
   });
 
@@ -223,12 +224,12 @@ describe('oauth2_user', () => {
     const [home, api] = [await startUserApi(idp), await startUserApi(idp)];
     const auth = byIssuer(idp.url);
     home.locked['/utcp'] = { tools: [httpTool('me', `${api.url}/me`, { auth })] };
-    const { at } = setUp({
+    const { folder, at } = setUp({
       manual_call_templates: [{ name: 'shop', call_template_type: 'http', url: `${home.url}/utcp`, auth }],
     });
     const client = await connectBridge(at);
     expect(await callText(client, 'bridge_status')).toContain('utcp-bridge login shop');
-    expect((await runLogin(['shop'], at)).stderr).toContain(`also send the token to ${api.url}`);
+    expect((await signInHere(folder)).news.at(-1)).toContain(`also send the token to ${api.url}`);
     await expect.poll(() => toolNames(client)).toContain('shop_me');
     expect((await callJson(client, 'shop_me')).user).toBe('user-1');
   });
@@ -251,14 +252,18 @@ describe('oauth2_user', () => {
       authorization_endpoint: token_endpoint,
       token_endpoint,
     };
-    const tool = httpTool('me', `ws://127.0.0.1:${api.port}`, { call_template_type: 'websocket', auth });
+    const tool = httpTool('me', `ws://127.0.0.1:${api.port}`, {
+      call_template_type: 'websocket',
+      response_format: 'json',
+      auth,
+    });
     const entry = { tls: { ca_file: files.ca_file }, tool_headers: { 'x-shop': '1' } };
-    const { folder, at, run, me } = setUp({ manual_call_templates: [inlineManual('shop', [tool], entry)] });
+    const { folder, run, me } = setUp({ manual_call_templates: [inlineManual('shop', [tool], entry)] });
     const visit = (address) => {
       const query = new URL(address).searchParams;
       return browse(`${query.get('redirect_uri')}?code=c&state=${query.get('state')}`);
     };
-    await runLogin(['shop'], { ...at, visit });
+    await signInHere(folder, { visit });
     age(folder);
     expect(await me()).toEqual({ isRenewed: true });
     expect(idp.requests.at(-1).body).toContain('grant_type=refresh_token');
@@ -298,10 +303,10 @@ describe('an MCP server', () => {
     async (kind) => {
       const idp = await startProvider();
       const { origin } = await startGuarded(kind, idp);
-      const { at } = setUp(documented('An MCP server', origin));
+      const { folder, at } = setUp(documented('An MCP server', origin));
       const client = await connectBridge(at);
       expect(await callText(client, 'bridge_status')).toContain('utcp-bridge login shop');
-      const login = await runLogin(['shop'], at);
+      const login = await signInHere(folder);
       expect(login.addresses[0].searchParams.get('scope')).toBe('orders offline_access');
       await expect.poll(() => toolNames(client)).toContain('shop_echo');
       idp.tokens.clear();

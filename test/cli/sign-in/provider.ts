@@ -5,6 +5,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import Provider from 'oidc-provider';
+import MemoryAdapter from 'oidc-provider/lib/adapters/memory_adapter.js';
 import { onTestFinished } from 'vitest';
 import { launch } from '../../support/bridge.js';
 import { startApi } from '../../support/fixtures.js';
@@ -39,6 +40,8 @@ export async function startProvider() {
   });
   const url = `http://127.0.0.1:${server.address().port}`;
   const provider = new Provider(url, {
+    // A subclass, since it warns of its own adapter at each start.
+    adapter: class extends MemoryAdapter {},
     clients: [
       { ...APPLICATION, client_id: 'my-app', token_endpoint_auth_method: 'none' },
       { ...APPLICATION, client_id: 'secret-app', client_secret: SECRET },
