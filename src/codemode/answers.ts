@@ -12,6 +12,8 @@ export interface ScriptHost {
   readonly tools: readonly Tool[];
   /** Resolves to a plain value. The signal fires when the script ends. */
   call(utcpName: string, args: JsonObject, signal: AbortSignal): Promise<unknown>;
+  /** Hides the secrets that a manual repeats, in the interfaces of its tools. */
+  redact?(text: string): string;
 }
 
 type Ask = Extract<WorkerMessage, { type: 'ask' }>;
@@ -25,11 +27,12 @@ function argumentsFor(name: string, json: string): JsonObject {
 }
 
 async function valueFor({ question, name, json }: Ask, host: ScriptHost, signal: AbortSignal): Promise<unknown> {
-  const names = scriptNames(host.tools);
+  const { tools, redact = (text) => text } = host;
+  const names = scriptNames(tools);
   if (question === 'members') return [...(names.namespaces.get(name)?.keys() ?? [])];
-  if (question === 'interfaces') return allInterfaces(host.tools, signal);
+  if (question === 'interfaces') return redact(await allInterfaces(tools, signal));
   const tool = names.find(name);
-  if (question === 'interface') return tool ? toolInterface(tool, names.nameOf(tool)) : null;
+  if (question === 'interface') return tool ? redact(toolInterface(tool, names.nameOf(tool))) : null;
   if (!tool) throw new UtcpError('UNKNOWN_TOOL', `No tool is named "${name}".`);
   const args = argumentsFor(name, json);
   assertDepth(args, 'An argument');

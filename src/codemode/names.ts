@@ -1,5 +1,6 @@
 import type { Tool } from '../model/manual.js';
 import { shortHash } from '../model/names.js';
+import { remember } from '../model/remember.js';
 
 /** Names that a manual's object must not take: keywords, the language's globals and ours. */
 const RESERVED_GLOBALS = new Set(
@@ -59,7 +60,7 @@ function buildNames(tools: readonly Tool[]): ScriptNames {
   const manuals = new Map<string, Map<string, Tool>>();
   for (const tool of tools) {
     const [manual, rest] = splitName(tool.name);
-    manuals.set(manual, (manuals.get(manual) ?? new Map<string, Tool>()).set(rest, tool));
+    remember(manuals, manual, () => new Map()).set(rest, tool);
   }
   const namespaces = new Map<string, Map<string, Tool>>();
   const byUtcpName = new Map<string, string>();
@@ -87,8 +88,4 @@ function buildNames(tools: readonly Tool[]): ScriptNames {
 const built = new WeakMap<readonly Tool[], ScriptNames>();
 
 /** Names without collisions. They are kept for as long as the array is, so pass a new array after a change. */
-export function scriptNames(tools: readonly Tool[]): ScriptNames {
-  const names = built.get(tools) ?? buildNames(tools);
-  built.set(tools, names);
-  return names;
-}
+export const scriptNames = (tools: readonly Tool[]): ScriptNames => remember(built, tools, () => buildNames(tools));

@@ -2,14 +2,12 @@ import { explain, UtcpError } from '../../model/errors.js';
 import { stringifyJson } from '../../model/json.js';
 import type { Tool } from '../../model/manual.js';
 import { PartialResult, plainValue } from '../../model/results.js';
-import { shorten } from '../../model/text.js';
 import type { JsonObject } from '../../model/values.js';
 import { fitResult } from '../large-results/index.js';
 import type { OwnPrompt } from '../prompts.js';
-import { descriptionOf } from '../published-tool.js';
 import { textBlock, textResult } from '../tool-result.js';
 import { callTool } from './call-tool.js';
-import { getRequiredKeys, listTools, searchTools, toolInfo } from './find-tools.js';
+import { getRequiredKeys, listTools, runSearch, searchTools, toolInfo } from './find-tools.js';
 import { argumentsSchema, jsonResult, type OwnTool, type OwnToolContext, READS_ONLY } from './own-tool.js';
 import { splitBlocks } from './script-blocks.js';
 
@@ -21,16 +19,18 @@ interface CodeMode {
   toolInterface(tool: Tool, scriptName: string, maxChars?: number): string;
   runScript(
     code: string,
-    host: { tools: readonly Tool[]; call(name: string, args: JsonObject, signal: AbortSignal): Promise<unknown> },
+    host: {
+      tools: readonly Tool[];
+      call(name: string, args: JsonObject, signal: AbortSignal): Promise<unknown>;
+      redact(text: string): string;
+    },
     options: { timeoutMs: number; signal: AbortSignal | undefined },
   ): Promise<{ result: unknown; logs: string[]; error?: string }>;
 }
 
 type Load = () => Promise<CodeMode>;
 
-/** What the interfaces in one search reply may take, together and each. `tools_info` has the rest. */
 const SEARCH_INTERFACE_CHARS = { all: 12_000, most: 2000, least: 500 };
-const SEARCH_DESCRIPTION_CHARS = 400;
 const MAX_TOOLS_DESCRIBED = 100;
 
 const toolsOf = ({ engine: { index }, caller }: OwnToolContext): readonly Tool[] =>
@@ -44,21 +44,16 @@ async function open(load: Load, context: OwnToolContext) {
 const search = (load: Load): OwnTool => ({
   ...searchTools,
   description: 'Finds tools for a task, best first, with their TypeScript interfaces. Then use call_tool_chain.',
-  async run({ task_description, limit = 10, tags }, context) {
-    const options = { limit: Number(limit), tags: tags as string[] };
-    const found = await context.engine.search(String(task_description), options, context.caller);
+  async run(args, context) {
     const { codeMode, names } = await open(load, context);
-    const { all, most, least } = SEARCH_INTERFACE_CHARS;
-    const maxChars = Math.max(least, Math.min(most, Math.floor(all / found.length)));
-    const tools = found.map(({ tool }) => ({
-      name: names.nameOf(tool),
-      description: shorten(descriptionOf(tool), SEARCH_DESCRIPTION_CHARS),
-      // The description stands just above, so the interface does not repeat it.
-      typescript_interface: codeMode.toolInterface({ ...tool, description: '' }, names.nameOf(tool), maxChars),
-    }));
-    return jsonResult(
-      tools.length > 0 ? { tools } : { tools, hint: 'Nothing matched. Try other words, or list_tools.' },
-    );
+    return runSearch(args, context, {
+      room: SEARCH_INTERFACE_CHARS,
+      nameOf: names.nameOf,
+      argumentsOf: (tool, maxChars) => ({
+        // The description stands just above, so the interface does not repeat it.
+        typescript_interface: codeMode.toolInterface({ ...tool, description: '' }, names.nameOf(tool), maxChars),
+      }),
+    });
   },
 });
 
@@ -93,7 +88,7 @@ const info = (load: Load): OwnTool => ({
     for (const name of new Set(tool_names as string[])) {
       try {
         const tool = names.find(name) ?? (await context.engine.find(name, context.caller)).tool;
-        interfaces.push(codeMode.toolInterface(tool, names.nameOf(tool)));
+        interfaces.push(context.engine.secrets.redact(codeMode.toolInterface(tool, names.nameOf(tool))));
       } catch (error) {
         problems.push(explain(error).replace(/\s+/g, ' '));
       }
@@ -129,7 +124,8 @@ const chain = (load: Load): OwnTool => ({
       return plainValue(result);
     }
     const options = { timeoutMs: Number(timeout ?? defaultTimeoutMs(engine.bridge.timeout)), signal: context.signal };
-    const { result, logs, error } = await runScript(String(code), { tools: toolsOf(context), call }, options);
+    const host = { tools: toolsOf(context), call, redact: engine.secrets.redact };
+    const { result, logs, error } = await runScript(String(code), host, options);
 
     const { blocks, rest } = splitBlocks(result);
     const success = error === undefined;

@@ -1,15 +1,46 @@
 import { requiredVariables } from '../../engine/manuals/required-variables.js';
 import { redactResult } from '../../engine/secrets/in-results.js';
+import type { Tool } from '../../model/manual.js';
 import { shorten } from '../../model/text.js';
+import type { JsonObject } from '../../model/values.js';
 import { descriptionOf, inputSchemaOf } from '../published-tool.js';
 import { toolDetails } from '../tool-details.js';
-import { argumentsSchema, jsonResult, type OwnTool, READS_ONLY } from './own-tool.js';
+import type { ToolResult } from '../tool-result.js';
+import { argumentsSchema, jsonResult, type OwnTool, type OwnToolContext, READS_ONLY } from './own-tool.js';
 
-/** What the schemas in one search reply may take, together and each. `tool_info` has the rest. */
-const SEARCH_SCHEMA_BYTES = { all: 10_000, most: 2000, least: 300 };
 const SEARCH_DESCRIPTION_CHARS = 400;
 
 const toolName = { type: 'string', description: 'A name from search_tools' };
+
+/** How a search reply shows the arguments of its matches. */
+interface MatchForm {
+  /** What those may take, together and each. Another tool has the rest. */
+  room: { all: number; most: number; least: number };
+  nameOf(tool: Tool): string;
+  argumentsOf(tool: Tool, room: number): JsonObject;
+}
+
+export async function runSearch(
+  { task_description, limit = 10, tags }: JsonObject,
+  { engine, caller }: OwnToolContext,
+  { room, nameOf, argumentsOf }: MatchForm,
+): Promise<ToolResult> {
+  const found = await engine.search(String(task_description), { limit: Number(limit), tags: tags as string[] }, caller);
+  if (found.length === 0) return jsonResult({ tools: [], hint: 'Nothing matched. Try other words, or list_tools.' });
+  const share = Math.max(room.least, Math.min(room.most, Math.floor(room.all / found.length)));
+  const tools = found.map(({ tool }) => ({
+    name: nameOf(tool),
+    description: shorten(engine.secrets.redact(descriptionOf(tool)), SEARCH_DESCRIPTION_CHARS),
+    ...argumentsOf(tool, share),
+  }));
+  return jsonResult(redactResult({ tools }, engine.secrets));
+}
+
+const WITH_SCHEMAS: MatchForm = {
+  room: { all: 10_000, most: 2000, least: 300 },
+  nameOf: ({ name }) => name,
+  argumentsOf: (tool, maxBytes) => ({ input_schema: inputSchemaOf(tool, 'portable', maxBytes) }),
+};
 
 export const searchTools: OwnTool = {
   name: 'search_tools',
@@ -23,24 +54,7 @@ export const searchTools: OwnTool = {
     ['task_description'],
   ),
   annotations: READS_ONLY,
-  async run({ task_description, limit = 10, tags }, { engine, caller }) {
-    const found = await engine.search(
-      String(task_description),
-      { limit: Number(limit), tags: tags as string[] },
-      caller,
-    );
-    const { all, most, least } = SEARCH_SCHEMA_BYTES;
-    const maxBytes = Math.max(least, Math.min(most, Math.floor(all / found.length)));
-    const described = found.map(({ tool }) => ({
-      name: tool.name,
-      description: shorten(engine.secrets.redact(descriptionOf(tool)), SEARCH_DESCRIPTION_CHARS),
-      input_schema: inputSchemaOf(tool, 'portable', maxBytes),
-    }));
-    const tools = redactResult(described, engine.secrets) as unknown[];
-    return jsonResult(
-      tools.length > 0 ? { tools } : { tools, hint: 'Nothing matched. Try other words, or list_tools.' },
-    );
-  },
+  run: (args, context) => runSearch(args, context, WITH_SCHEMAS),
 };
 
 export const listTools: OwnTool = {

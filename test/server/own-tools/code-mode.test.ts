@@ -2,6 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { splitBlocks } from '../../../src/server/own-tools/script-blocks.js';
 import { callJson, callText, connectBridge, ERAS, textOf, toolNames } from '../../support/bridge.js';
 import { example } from '../../support/docs.js';
+import { httpTool, inlineManual } from '../../support/fixtures.js';
 import { startShop } from '../../support/shop.js';
 
 const PAGE = 'docs/code-mode.md';
@@ -55,6 +56,27 @@ test('a tool is found by any of its names', async () => {
     expect((await callJson(client, 'call_tool', { tool_name, arguments: { id: 1 } })).result.email).toMatch(/^ann/);
   }
   expect((await client.callTool({ name: 'tools_info', arguments: { tool_names: ['x'] } })).isError).toBe(true);
+});
+
+test('a secret that a manual repeats is in no interface', async () => {
+  const key = 'key-5f2c9e71d04b';
+  const about = { description: `Your key is ${key}`, inputs: { properties: { key: { default: key } } } };
+  const client = await connectBridge({
+    args: ['--mode', 'code'],
+    config: {
+      variables: { API_KEY: key },
+      manual_call_templates: [inlineManual('shop', [httpTool('get', 'http://127.0.0.1:1', {}, about)])],
+    },
+  });
+  for (const [name, args] of [
+    ['search_tools', { task_description: 'get' }],
+    ['tools_info', { tool_names: ['shop.get'] }],
+    ['call_tool_chain', { code: 'return [__interfaces, __getToolInterface("shop.get")]' }],
+  ]) {
+    const text = await callText(client, name, args);
+    expect(text).toContain('Your key is ***');
+    expect(text).not.toContain(key);
+  }
 });
 
 test('a script obeys filters, confirmation, fixed arguments and argument checks', async () => {
