@@ -1,12 +1,12 @@
 import { TryLaterError } from '../../model/errors.js';
 import { matchesGlob } from '../../model/glob.js';
-import { sanitiseManualName } from '../../model/names.js';
 import { remember } from '../../model/remember.js';
 import { DEFAULT_BREAKER_PAUSE, type Limits } from '../../model/team-config.js';
 import { plural } from '../../model/text.js';
 import type { Call } from '../caller.js';
 import type { Engine } from '../engine.js';
 import type { LoadedManual } from '../manuals/loaded-manual.js';
+import { storedManualGlob } from '../parts/settings.js';
 import { Breaker } from './breaker.js';
 import type { Rate, RateStore } from './rates.js';
 import { Turns } from './turns.js';
@@ -18,8 +18,7 @@ function limitsFor(entries: Record<string, Limits>, name: string, spell = (key: 
   const byGlob: Limits = {};
   const byName: Limits = {};
   for (const [key, limits] of Object.entries(entries)) {
-    if (!/[*?]/.test(key) && spell(key) === name) Object.assign(byName, limits);
-    else if (matchesGlob(name, key)) Object.assign(byGlob, limits);
+    if (matchesGlob(name, spell(key))) Object.assign(/[*?]/.test(key) ? byGlob : byName, limits);
   }
   return { ...byGlob, ...byName };
 }
@@ -57,7 +56,7 @@ export class Limiter {
     if (!limits) return proceed();
     const [caller, manual] = [`The caller "${call.caller.id}"`, `The manual "${call.manual}"`];
     const ofCaller = limitsFor(limits.callers, call.caller.id);
-    const ofManual = limitsFor(limits.manuals, call.manual, sanitiseManualName);
+    const ofManual = limitsFor(limits.manuals, call.manual, storedManualGlob);
     const guarded = this.#behindBreaker(call, ofManual, proceed);
 
     const rates = [...rateOf(caller, ofCaller), ...rateOf(manual, ofManual)];

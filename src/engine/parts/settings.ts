@@ -32,9 +32,12 @@ export interface SettingsInput {
   resolvePath(path: string): string;
 }
 
+/** A glob on manuals' names as they are stored, where it spells one as its entry does, such as `my-api*`. */
+export const storedManualGlob = (pattern: string): string => pattern.replace(/[^\w*?]/gu, '_');
+
 const globs = (stored: (pattern: string) => string) => textListField.default([]).transform((all) => all.map(stored));
 const toolGlobs = globs(storedName);
-const manualGlobs = globs((pattern) => pattern.replace(/[^\w*?]/gu, '_'));
+const manualGlobs = globs(storedManualGlob);
 const selectors = z.object({
   only_include_tools: toolGlobs,
   exclude_tools: toolGlobs,

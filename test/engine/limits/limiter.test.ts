@@ -62,6 +62,11 @@ describe('a rate', () => {
     expect(await call({ id: 'bob', manual: 'mail' })).toBe('ok');
   });
 
+  test('fits a manual by a glob that spells its name as its entry does', async () => {
+    const { call } = await limited({ manuals: { 'my-*': { calls_per_minute: 1 } } });
+    expect([await call(), await call()]).toEqual(['ok', expect.stringContaining('over its limit')]);
+  });
+
   test('merges the entries that fit, the exact one last, and follows an edit', async () => {
     const callers = { ann: { calls_per_minute: 3 }, '*': { calls_per_minute: 9, burst: 5 }, 'a*': { burst: 1 } };
     const { call, edit } = await limited({ callers });
