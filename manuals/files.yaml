@@ -30,6 +30,9 @@ tools:
               "${root%/}"/*) folder=.${folder#"${root%/}"} ;;
               *) echo "The folder must be inside $root." >&2; exit 1 ;;
             esac
+            case "$folder" in
+              */.*) echo "The folder must be inside $root, and not hidden." >&2; exit 1 ;;
+            esac
         - command: |
             find "$folder" -mindepth 1 \( -name '.*' -o -name node_modules \) -prune \
               -o -type f -name UTCP_ARG_name_UTCP_END -exec grep -HnIE -e UTCP_ARG_pattern_UTCP_END {} + |

@@ -90,7 +90,12 @@ describe('git', () => {
 
 describe('files', () => {
   async function inProject() {
-    const hidden = { 'project/.env': 'todo', 'project/node_modules/m.ts': 'todo', 'outside/secret.ts': 'todo' };
+    const hidden = {
+      'project/.env': 'todo',
+      'project/.ssh/keys/id': 'todo',
+      'project/node_modules/m.ts': 'todo',
+      'outside/secret.ts': 'todo',
+    };
     const folder = tempFolder({ 'project/a.md': 'todo -x\n', 'project/-my src/b.ts': 'x\ntodo\n', ...hidden });
     symlinkSync(join(folder, 'outside'), join(folder, 'project/link'));
     symlinkSync(join(folder, 'outside/secret.ts'), join(folder, 'project/link.ts'));
@@ -112,7 +117,7 @@ describe('files', () => {
     expect((await call(tool, args))?.split('\n').sort()).toEqual(want);
   });
 
-  test.each(['..', '/', 'link', '../outside'])('%s is out of bounds', async (folder) => {
+  test.each(['..', '/', 'link', '../outside', '.ssh', '.ssh/keys'])('%s is out of bounds', async (folder) => {
     const call = await inProject();
     expect((await failureOf(call('find', { folder }))).message).toContain('The folder must be inside');
   });
