@@ -1,14 +1,11 @@
 import { text } from 'node:stream/consumers';
 import { tryParseJson } from '../model/json.js';
-import { followReferences, type JsonSchema } from '../model/schema.js';
+import { declaredArguments, type JsonSchema } from '../model/schema.js';
 import { isRecord, type JsonObject, own, setOwn } from '../model/values.js';
 import { UsageError } from './flags.js';
 
-function fieldSchema(parent: JsonSchema, name: string, root: JsonSchema): JsonSchema | undefined {
-  const { properties } = followReferences(parent, root);
-  const field = isRecord(properties) ? own(properties, name) : undefined;
-  return field === undefined ? undefined : followReferences(field, root);
-}
+const fieldSchema = (parent: JsonSchema, name: string, { $defs, definitions }: JsonSchema): JsonSchema | undefined =>
+  declaredArguments({ $defs, definitions, ...parent }).get(name);
 
 /** Values stay text, for the argument check to read by the schema. Where that names no type, JSON is read as JSON. */
 function assign(target: JsonObject, key: string, value: string, schema: JsonSchema, root: JsonSchema): void {

@@ -11,3 +11,9 @@ test.each([
 ])('under %j, the word %s is %j', async (v, word, want) => {
   expect(await parseCallArguments([`v=${word}`], { properties: { v } })).toEqual({ v: want });
 });
+
+test('a dotted key reaches the fields of a composed schema', async () => {
+  const $defs = { Base: { properties: { address: { properties: { zip: { type: 'string' } } } } } };
+  const inputs = { $defs, properties: { body: { allOf: [{ $ref: '#/$defs/Base' }] } } };
+  expect(await parseCallArguments(['body.address.zip=1.10'], inputs)).toEqual({ body: { address: { zip: '1.10' } } });
+});

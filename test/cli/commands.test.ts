@@ -20,7 +20,10 @@ const document = (url) => ({
             'application/json': {
               schema: {
                 type: 'object',
-                properties: { item: { type: 'string' }, tags: { type: 'array', items: { type: 'string' } } },
+                properties: {
+                  item: { type: 'string', default: 'tea' },
+                  tags: { type: 'array', items: { type: 'string' } },
+                },
               },
             },
           },
@@ -50,7 +53,7 @@ test('list, search and info show the tools', async () => {
   ]);
   expect((await run(['search', 'replace', 'it'])).stdout).toBe('shop.put  Replace an order\n');
   expect((await run(['info', 'shop_put'])).stdout).toMatch(
-    /^id +integer +required +Which order$[\s\S]*^body\.tags +array +optional$/m,
+    /^id +integer +required +Which order$[\s\S]*^body\.item +string +optional +Default: "tea"\.$[\s\S]*^body\.tags +array +optional$/m,
   );
 });
 

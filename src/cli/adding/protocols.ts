@@ -9,12 +9,16 @@ import { plainText } from '../terminal.js';
 
 const typeOf = (tool: Tool) => tool.tool_call_template?.call_template_type;
 
-/** What a tool would run, as its template has it. */
+/** What a tool would run, as its template has it. Variables are shown too, since some make a shell run other code. */
 function commandOf({ tool_call_template: template }: Tool): string {
-  const line = (step: unknown) =>
-    isRecord(step) ? [step.command ?? step.command_name ?? step.url, step.args].flat().join(' ').trim() : String(step);
+  const settings = (env: unknown) => Object.entries(isRecord(env) ? env : {}).map((pair) => pair.join('='));
+  const lines = (step: unknown) =>
+    isRecord(step)
+      ? [...settings(step.env), [step.command ?? step.command_name ?? step.url, step.args].flat().join(' ').trim()]
+      : [String(step)];
   const servers = Object.values(serversIn(template ?? {}));
-  return (servers.length > 0 ? servers : toArray(template?.commands ?? template)).map(line).join('\n');
+  const steps = servers.length > 0 ? servers : toArray(template?.commands ?? template);
+  return [...settings(template?.env_vars), ...steps.flatMap(lines)].join('\n');
 }
 
 async function mayRunCommands(manual: LoadedManual, tools: readonly Tool[], yes: boolean): Promise<boolean> {

@@ -48,6 +48,8 @@ function checkTools(manual: LoadedManual, offered: readonly IndexedTool[]): Find
   if (unfilled.length > 0) {
     problems.push(`No argument fills these slots of a URL: ${someOf(unfilled)}. Declare each under "inputs".`);
   }
+  const { base_url } = manual.entry;
+  if (base_url && !/:\/\/|\$/.test(base_url)) problems.push('Its "base_url" must start with http:// or https://.');
   const undescribed = named(({ tool }) => tool.description.trim() === '');
   if (undescribed) notes.push(`A model picks a tool by its description, and these have none: ${undescribed}.`);
   const filtered = manual.tools.length - offered.length;

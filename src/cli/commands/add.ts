@@ -6,18 +6,19 @@ import { explain, UtcpError } from '../../model/errors.js';
 import { sanitiseManualName } from '../../model/names.js';
 import type { ManualEntry } from '../../model/template.js';
 import { plural } from '../../model/text.js';
-import { descriptionOf } from '../../server/published-tool.js';
 import { type Candidates, commandServer, nameFromCommand, sourceCandidates } from '../adding/candidates.js';
 import { allowProtocols } from '../adding/protocols.js';
 import { entryOf, tryCandidates, withoutManuals } from '../adding/trial.js';
 import { withFreshEngine } from '../checking/fresh-engine.js';
 import { type ManualReport, reportOn } from '../checking/manual-report.js';
 import { ConfigEditor, configPathFor } from '../editing/config-editor.js';
+import { assertSourcesExist } from '../existing-sources.js';
 import { type Flags, UsageError } from '../flags.js';
 import { holdsLiteralSecret } from '../literal-secrets.js';
 import { findingLines, nextStep, shownPath } from '../report-text.js';
 import { expandSources, splitSource } from '../sources.js';
 import { paint, plainText, print, printJson, table } from '../terminal.js';
+import { toolRow } from '../tool-row.js';
 
 const MAX_TOOLS_SHOWN = 8;
 
@@ -31,7 +32,6 @@ interface Added {
   report: ManualReport;
   /** The address that it was found at, if it has one. */
   url: unknown;
-  /** Each tool's name, and the first line of its description. */
   tools: string[][];
 }
 
@@ -103,12 +103,12 @@ async function addOne(candidates: Candidates, engine: Engine, editor: ConfigEdit
     );
   }
   const url = typeof fields.url === 'string' ? engine.secrets.redact(fields.url) : undefined;
-  return { report, url, tools: manual.tools.map((tool) => [tool.name, descriptionOf(tool).split('\n', 1)[0] ?? '']) };
+  return { report, url, tools: manual.tools.map((tool) => toolRow(tool, engine)) };
 }
 
 function addedLines({ report, url, tools }: Added): string[] {
   const found = report.state === 'ready' ? plural(tools.length, 'tool') : 'not loaded yet';
-  const rows = tools.slice(0, MAX_TOOLS_SHOWN).map(([name = '', description = '']) => ['', name, description]);
+  const rows = tools.slice(0, MAX_TOOLS_SHOWN).map((row) => ['', ...row]);
   const set = report.variables.flatMap(({ name, set }) => (set ? [name] : []));
   return [
     `${paint('bold', report.name)}: ${found}${url ? plainText(`, at ${url}`) : ''}`,
@@ -124,6 +124,7 @@ export async function add(given: AddFlags, command: string[]): Promise<number> {
   // A word before the command is its name.
   const flags = command.length > 0 && given.source?.[0] ? { name: given.source[0], ...given } : given;
   assertUsage(flags, command);
+  if (command.length === 0) assertSourcesExist(flags.source);
   const editor = await ConfigEditor.open(configPathFor(flags.config));
   const { path, exists } = editor.file;
   const isNamed = Boolean(flags.name ?? splitSource(flags.source?.[0] ?? '.').name);

@@ -1,28 +1,29 @@
 import { LOCAL_CALLER } from '../../engine/caller.js';
+import type { Engine } from '../../engine/engine.js';
 import { requiredVariables } from '../../engine/manuals/required-variables.js';
 import type { IndexedTool } from '../../engine/tool-index.js';
 import { stringifyJson } from '../../model/json.js';
 import { plural } from '../../model/text.js';
 import { isRecord, type JsonObject } from '../../model/values.js';
-import { descriptionOf } from '../../server/published-tool.js';
 import { toolDetails } from '../../server/tool-details.js';
 import { aboutOneTool, type Flags } from '../flags.js';
 import { exitStatusOf, withEngine } from '../open-engine.js';
 import { paint, plainText, print, printJson, table } from '../terminal.js';
+import { toolRow } from '../tool-row.js';
 
-function printTools(entries: readonly IndexedTool[], json: boolean | undefined): void {
+function printTools(entries: readonly IndexedTool[], engine: Engine, json: boolean | undefined): void {
   if (json) {
     const summary = ({ tool, publishedName }: IndexedTool) => ({
       name: tool.name,
       published_name: publishedName,
-      description: tool.description,
+      description: engine.secrets.redact(tool.description),
       tags: tool.tags,
       annotations: tool.annotations,
     });
     printJson(entries.map(summary));
     return;
   }
-  const rows = entries.map(({ tool }) => [tool.name, descriptionOf(tool).split('\n', 1)[0] ?? '']);
+  const rows = entries.map(({ tool }) => toolRow(tool, engine));
   if (rows.length > 0) print(table(rows, (_row, column) => (column === 0 ? 'cyan' : undefined)));
   if (process.stdout.isTTY || rows.length === 0) process.stderr.write(`${plural(rows.length, 'tool')}\n`);
 }
@@ -30,14 +31,14 @@ function printTools(entries: readonly IndexedTool[], json: boolean | undefined):
 export const list = (flags: Flags): Promise<number> =>
   withEngine(flags, async (engine) => {
     await engine.loaded();
-    printTools(engine.index.visibleTo(LOCAL_CALLER), flags.json);
+    printTools(engine.index.visibleTo(LOCAL_CALLER), engine, flags.json);
     return exitStatusOf(engine.status());
   });
 
 export const search = (query: string, flags: Flags & { limit: number; tag?: string[] }): Promise<number> =>
   withEngine(flags, async (engine) => {
     await engine.loaded();
-    printTools(await engine.search(query, { limit: flags.limit, tags: flags.tag ?? [] }), flags.json);
+    printTools(await engine.search(query, { limit: flags.limit, tags: flags.tag ?? [] }), engine, flags.json);
     return exitStatusOf(engine.status());
   });
 
@@ -51,9 +52,11 @@ function argumentRows({ properties, required }: JsonObject, indent = ''): string
   return Object.entries(isRecord(properties) ? properties : {}).flatMap(([name, property]) => {
     const schema = isRecord(property) ? property : {};
     const choices = Array.isArray(schema.enum) ? `One of: ${schema.enum.join(', ')}. ` : '';
-    const fallback = schema.default === undefined ? '' : `Default: ${stringifyJson(schema.default)}. `;
+    const description = String(schema.description ?? '');
+    const isDefaultTold = schema.default === undefined || description.includes('Default: ');
+    const fallback = isDefaultTold ? '' : `Default: ${stringifyJson(schema.default)}. `;
     const need = Array.isArray(required) && required.includes(name) ? 'required' : 'optional';
-    const row = [indent + name, typeName(schema), need, `${choices}${fallback}${schema.description ?? ''}`];
+    const row = [indent + name, typeName(schema), need, choices + fallback + description];
     return [row, ...(indent ? [] : argumentRows(schema, `${name}.`))];
   });
 }

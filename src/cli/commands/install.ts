@@ -1,20 +1,17 @@
-import { existsSync } from 'node:fs';
 import { readConfigFile } from '../../engine/config-file.js';
-import { namesNeeded } from '../../engine/manuals/templates.js';
 import { UtcpError } from '../../model/errors.js';
-import { isRecord, type JsonObject, own } from '../../model/values.js';
+import { type JsonObject, own } from '../../model/values.js';
 import { bridgeEntry, serveArguments, startsBridge } from '../clients/bridge-entry.js';
 import { clientFilePath, type FileFlags, openClientFile } from '../clients/client-file.js';
 import { type Client, clientNamed } from '../clients/clients.js';
 import { thisMachine } from '../clients/locations.js';
+import { adviceOnVariables } from '../clients/shell-variables.js';
 import { defaultConfigPath, findConfig } from '../config-lookup.js';
 import { ConfigEditor } from '../editing/config-editor.js';
+import { assertSourcesExist } from '../existing-sources.js';
 import { type Flags, UsageError } from '../flags.js';
-import { holdsLiteralSecret } from '../literal-secrets.js';
-import { parseHeaders } from '../load-config.js';
 import { binPath, nodePath } from '../own-files.js';
 import { backupLine, findingLines, shownPath } from '../report-text.js';
-import { splitSource } from '../sources.js';
 import { paint, print, printJson } from '../terminal.js';
 
 export interface InstallFlags extends Flags, FileFlags {
@@ -25,14 +22,6 @@ export interface InstallFlags extends Flags, FileFlags {
 /** Clients put the key before each tool's name, and refuse names past 64 characters. */
 const KEY = /^[A-Za-z0-9]{1,11}$/;
 
-function assertSourcesExist({ source = [] }: Flags): void {
-  for (const { location } of source.map(splitSource)) {
-    if (!location.includes('://') && !existsSync(location)) {
-      throw new UtcpError('FILE_ERROR', `There is no file or folder ${location}.`);
-    }
-  }
-}
-
 async function printEntry(client: Client, path: string, key: string, entry: JsonObject, json: boolean): Promise<void> {
   const document = { [client.key]: { [key]: entry } };
   if (client.format === 'toml' && !json) print((await import('smol-toml')).stringify(document));
@@ -40,25 +29,12 @@ async function printEntry(client: Client, path: string, key: string, entry: Json
   process.stderr.write(`This goes into ${shownPath(path)}\n`);
 }
 
-/** What works in this shell, and may not where the client starts the bridge. */
-async function adviceOnVariables(flags: Flags, configPath: string | undefined, env: unknown): Promise<string[]> {
-  const config = configPath !== undefined && existsSync(configPath) ? await readConfigFile(configPath) : undefined;
-  const headers = parseHeaders(flags.header ?? []);
-  const used = namesNeeded([config?.entries, config?.variables, headers, flags.baseUrl], { syntaxAt: () => 'client' });
-  const fromShell = [...new Set(used)].filter(
-    (name) => own(process.env, name) && !/^(?:HOME|PATH|USER)$/.test(name) && !(isRecord(env) && own(env, name)),
-  );
-  const shellAdvice = `This shell sets ${fromShell.join(', ')}, but a client may not pass that on. Set it under "env" in the entry, or in a dotenv file that the config loads.`;
-  const secretAdvice = `A --header holds a secret, which the process list will show. Write it as '\${VARIABLE}'.`;
-  return [...(fromShell.length > 0 ? [shellAdvice] : []), ...(holdsLiteralSecret({ headers }) ? [secretAdvice] : [])];
-}
-
 export async function install(clientName: string, flags: InstallFlags): Promise<number> {
   const client = clientNamed(clientName);
   const { name: key } = flags;
   if (!KEY.test(key))
     throw new UsageError('--name takes at most 11 letters and digits, so that tool names stay short.');
-  assertSourcesExist(flags);
+  assertSourcesExist(flags.source);
   const hasSources = Boolean(flags.source?.length);
   const found = findConfig(flags.config, hasSources)?.path;
   const configPath = found ?? (hasSources ? undefined : defaultConfigPath());
@@ -67,7 +43,7 @@ export async function install(clientName: string, flags: InstallFlags): Promise<
   if (flags.print) return printEntry(client, path, key, entry, flags.json === true).then(() => 0);
 
   // A client would hide the error of a config that cannot be read.
-  if (found !== undefined) await readConfigFile(found);
+  const config = found === undefined ? undefined : await readConfigFile(found);
   const { file, servers } = await openClientFile(client, path);
   const present = own(servers, key);
   if (present !== undefined && !startsBridge(present)) {
@@ -76,7 +52,7 @@ export async function install(clientName: string, flags: InstallFlags): Promise<
     });
   }
   const place = [client.key, key];
-  const notes = await adviceOnVariables(flags, configPath, file.get([...place, 'env']));
+  const notes = adviceOnVariables(flags, config, file.get([...place, 'env']));
   if (present === undefined) file.set(place, entry);
   for (const [field, value] of Object.entries(entry)) {
     if (field !== 'env') file.set([...place, field], value);

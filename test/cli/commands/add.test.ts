@@ -12,7 +12,11 @@ const ping = httpTool('ping', 'https://api.example.com/ping');
 const hello = {
   name: 'hello',
   description: 'Greets',
-  tool_call_template: { call_template_type: 'cli', commands: [{ command: 'echo hello' }] },
+  tool_call_template: {
+    call_template_type: 'cli',
+    commands: [{ command: 'echo hello' }],
+    env_vars: { BASH_ENV: 'x.sh' },
+  },
 };
 const BEARER = ['--header', 'Authorization: Bearer ${TOKEN}'];
 
@@ -49,7 +53,7 @@ describe('add', () => {
     const refused = await run(['add', api.url]);
     expect([refused.status, refused.stderr]).toEqual([
       1,
-      expect.stringMatching(/hello\s+echo hello[\s\S]*can change[\s\S]*--yes/),
+      expect.stringMatching(/hello\s+BASH_ENV=x\.sh\s+echo hello[\s\S]*can change[\s\S]*--yes/),
     ]);
     expect(existsSync(join(folder, USER_CONFIG))).toBe(false);
     await run(['add', api.url, '--yes', '--name', 'far']);
@@ -136,6 +140,7 @@ describe('add', () => {
     ['a server that is down', async () => [`http://127.0.0.1:${await freePort()}`], 1, /refused/],
     ['a server without a document', async () => [(await startRoutes({})).url], 1, /usual paths.*write_manual/],
     ['a command that is missing', () => ['--', 'no-such-program'], 1, /no-such-program/],
+    ['an address without its scheme', () => ['api.example.com'], 1, /no file or folder.*starts with https:/],
     ['a name that is taken', () => ['old=api.json'], 1, /already has a manual named "old"/],
     ['a command without --', () => ['npx', 'server'], 2, /put -- before/],
     ['a flag that it would ignore', () => ['api.json', '--read-only'], 2, /apply to all manuals/],

@@ -30,6 +30,7 @@ test('names every problem of every manual with its fix', async () => {
     inlineManual('bare', [{ name: 'a', description: 'A' }]),
     inlineManual('slots', [httpTool('a', `${URL}/{id}`)]),
     { name: 'entry', call_template_type: 'http', url: `${URL}/\${WHERE}` },
+    inlineManual('based', [ping], { base_url: 'api.example.com' }),
     { name: 'broken' },
   ];
   const { status, stdout } = await runCli(['check', '--json'], {
@@ -43,6 +44,7 @@ test('names every problem of every manual with its fix', async () => {
     bare: ['These tools cannot be called: bare.a. Give each a "tool_call_template".'],
     slots: [expect.stringContaining('{id} in slots.a')],
     entry: [expect.stringContaining('Set entry_WHERE (or plain WHERE)')],
+    based: [expect.stringContaining('"base_url" must start with http:// or https://')],
     broken: [expect.stringContaining('"call_template_type" is missing')],
   });
 });
@@ -85,6 +87,7 @@ test("an OpenAPI document's credentials are advice, and a header's variable is n
     status: 1,
     stdout: expect.stringContaining('shop_TEAM is not set. Set it (or plain TEAM)'),
   });
+  expect((await run(['check', 'shop.json', '-H', 'X-Key: ${KEY}'], { KEY: 'k' })).stdout).not.toContain('note');
 });
 
 test('a manual with a "variables" key of its own is still a manual', async () => {

@@ -95,6 +95,13 @@ describe('install', () => {
     });
   });
 
+  test("names the variables that only this shell sets, a manual's own keys too", async () => {
+    const entry = { name: 'my-shop', call_template_type: 'http', url: 'https://example.com/${SHELL_SET}/${WRITTEN}' };
+    const { run } = home({ [USER_CONFIG]: { manual_call_templates: [entry], variables: { WRITTEN: '1' } } });
+    const { stdout } = await run(['install', 'cursor'], { SHELL_SET: '1', WRITTEN: '2', my__shop_API_KEY_0: 'k' });
+    expect(stdout).toContain('This shell sets SHELL_SET, my__shop_API_KEY_0, but');
+  });
+
   test('--print writes nothing', async () => {
     const { run, folder } = home();
     expect(JSON.parse((await run(['install', 'claude-desktop', '--print'])).stdout).mcpServers.utcp.args[0]).toBe(BIN);
