@@ -10,7 +10,7 @@ import {
 import { numberField } from '../../model/fields.js';
 import { type JsonObject, own } from '../../model/values.js';
 import { readReply } from '../../net/reply.js';
-import { piecesOf } from './pieces.js';
+import { isEmpty, piecesOf } from './pieces.js';
 
 const template = z.object({
   ...streamedHttpFields,
@@ -43,9 +43,7 @@ export const streamableHttp = defineProtocol<Template>({
 
   async call(fields, args, context) {
     const response = await openStream(buildRequest(fields, args, context), context);
-    const { 'content-type': type, 'content-length': length } = response.headers;
-    const isEmpty = response.status === 204 || (length === '0' && !type);
-    if (isEmpty) return readReply(response);
+    if (isEmpty(response)) return readReply(response);
     return piecesOf(response, {
       chunkSize: fields.chunk_size,
       maxValues: fields.max_events,

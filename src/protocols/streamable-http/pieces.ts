@@ -69,6 +69,12 @@ function jsonValues(text: string): (JsonText | string)[] {
   return lines.every((line) => line !== undefined) ? lines : [text];
 }
 
+/** Whether a reply says that it has nothing. One of records is then an empty list instead. */
+export function isEmpty({ status, headers }: HttpResponse): boolean {
+  const { type } = mediaTypeOf(headers['content-type']);
+  return status === 204 || (headers['content-length'] === '0' && !JSON_LINES.test(type) && !JSON_SEQUENCE.test(type));
+}
+
 /** A reply's items as they arrive: JSON values, pieces of a text, or bytes, as its media type calls for. */
 export async function* piecesOf(
   response: HttpResponse,

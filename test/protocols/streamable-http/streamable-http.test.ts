@@ -40,9 +40,19 @@ test.each([
   expect(await (await start(ending(type, ...pieces))).call()).toEqual(want);
 });
 
-test('an empty success states its status', async () => {
-  const { client } = await start((_request, response) => response.writeHead(204).end());
-  expect((await client.engine.call('api.run', {})).description).toContain('204');
+test.each([
+  [204, {}],
+  [200, { 'content-type': 'text/plain', 'content-length': 0 }],
+  [202, { 'content-type': 'application/json', 'content-length': 0 }],
+])('an empty success states its status, %i with %j', async (status, headers) => {
+  const { client } = await start((_request, response) => response.writeHead(status, headers).end());
+  expect((await client.engine.call('api.run', {})).description).toContain(`HTTP ${status}`);
+});
+
+test('NDJSON without a line is an empty list', async () => {
+  const headers = { 'content-type': 'application/x-ndjson', 'content-length': 0 };
+  const { client } = await start((_request, response) => response.writeHead(200, headers).end());
+  expect(await client.callTool('api.run')).toEqual([]);
 });
 
 test('bytes are streamed in pieces of chunk_size', async () => {
