@@ -6,7 +6,7 @@ import { connectAs } from './needs.js';
 import type { Login, TokenStore } from './store.js';
 import { hideSecrets } from './stored-tokens.js';
 
-export interface SignOut {
+interface SignOut {
   origins: string[];
   revoked: boolean;
   /** Why not. */

@@ -25,7 +25,7 @@ export interface Tokens {
 }
 
 /** The server, the client and its authentication, as each of the library's requests takes them. */
-export type Parties = [oauth.AuthorizationServer, oauth.Client, oauth.ClientAuth];
+type Parties = [oauth.AuthorizationServer, oauth.Client, oauth.ClientAuth];
 
 const MAX_LIFETIME_S = 100 * 365 * 86_400;
 

@@ -3,7 +3,7 @@ import { UtcpError } from '../../model/errors.js';
 import { Session } from './session.js';
 import type { WebrtcTemplate } from './template.js';
 
-const MAX_PEERS = 64;
+export const MAX_PEERS = 64;
 
 /** A manual's open sessions, each under the settings and the caller that opened it. */
 const poolOf = (context: CallContext) =>
@@ -17,6 +17,7 @@ const poolOf = (context: CallContext) =>
 /** A session without a key is never shared. */
 export function openSession(template: WebrtcTemplate, context: CallContext, key?: string): Session {
   const { sessions } = poolOf(context);
+  if (sessions.size >= MAX_PEERS) [...sessions.keys()].find((session) => session.isIdle)?.peer.close();
   if (sessions.size >= MAX_PEERS) {
     throw new UtcpError('LIMIT_EXCEEDED', `This manual already has ${MAX_PEERS} WebRTC connections.`, {
       hint: 'Make fewer calls at once.',

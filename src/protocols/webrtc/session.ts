@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import type { ProtocolContext } from '../../engine/protocol.js';
 import { toUtcpError } from '../../model/errors.js';
 import { stringifyJson } from '../../model/json.js';
@@ -33,12 +34,19 @@ export class Session {
     this.#hasIds = template.dialect !== 'rust';
     this.peer = new Peer(template, context);
     this.peer.onMessage = (message) => this.#receive(message);
+    // Each call in flight listens for the end.
+    setMaxListeners(0, this.peer.ended);
     this.peer.ended.addEventListener('abort', () => clearTimeout(this.#idle));
   }
 
   /** Without ids, a second call at the same time could get the first one's reply. */
   get isFree(): boolean {
     return (this.#hasIds || this.#calls === 0) && !this.peer.hasLeft;
+  }
+
+  /** Whether it has served calls, and now waits for another. */
+  get isIdle(): boolean {
+    return this.#idle !== undefined && this.#calls === 0;
   }
 
   async request(message: JsonObject, signal: AbortSignal): Promise<unknown> {

@@ -1,7 +1,8 @@
 import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { Binary } from '../../../src/model/results.js';
+import { MAX_PEERS } from '../../../src/protocols/webrtc/pool.js';
 import { collectItems, createClient, failureOf, problemsOf } from '../../support/client.js';
 import { example, PROJECT } from '../../support/docs.js';
 import { inlineManual, startApi, tempFolder } from '../../support/fixtures.js';
@@ -100,6 +101,23 @@ describe('connections', () => {
     const { client, api } = await connect(dialect, { tools: TOOLS }, { respond });
     expect(await Promise.all([1, 2, 3].map((n) => client.callTool('peer.echo', { n })))).toEqual([1, 2, 3]);
     expect(api.requests).toHaveLength(connections);
+  });
+
+  test('many calls on one raise no warning of a leak', async () => {
+    const warn = vi.spyOn(process, 'emitWarning');
+    onTestFinished(() => warn.mockRestore());
+    const { client } = await connect('go', { tools: TOOLS });
+    const calls = Array.from({ length: 20 }, (_, n) => ({ n }));
+    expect(await Promise.all(calls.map((args) => client.callTool('peer.echo', args)))).toEqual(calls);
+    expect(warn).not.toHaveBeenCalled();
+  });
+
+  test('an idle one makes room for a new caller', async () => {
+    const { client } = await connect('go', { tools: TOOLS, forward_headers: ['X-User'] });
+    const callAs = (user) =>
+      client.engine.call('peer.echo', { user }, { caller: { id: user, headers: { 'x-user': user } } });
+    await Promise.all(Array.from({ length: MAX_PEERS }, (_, n) => callAs(`user-${n}`)));
+    expect(await callAs('late')).toEqual({ user: 'late' });
   });
 
   test('a call fails when the peer leaves, is not repeated, and the next one connects again', async () => {
