@@ -14,7 +14,7 @@ const PACE_MS = 250;
 
 const LIST_NAMES = Object.keys(LISTS) as ListName[];
 
-export interface WatcherEvents {
+interface WatcherEvents {
   offered(offer: Offer): void;
   /** The server has turned out to draw on this bridge. */
   looped(error: unknown): void;

@@ -6,7 +6,7 @@ import { lazy } from '../../model/lazy.js';
 /** Reading the cache takes less than this, and starting a server far more. */
 const CACHE_READ_MS = 50;
 
-export type ListKind = 'prompts' | 'resources';
+type ListKind = 'prompts' | 'resources';
 
 /** What all clients share of the passage to upstream MCP servers. Most of it loads at its first use. */
 export class Relay {

@@ -1,7 +1,7 @@
 import type { Use } from '../hazards.js';
 
 /** A place where bash takes values as more than data. */
-export interface Sink {
+interface Sink {
   use: Use;
   effect: string;
   names: readonly string[];
