@@ -67,7 +67,9 @@ export class Followers {
     for (const { source, uri, followers } of this.#followed.values()) {
       // An update may be about a part of the resource that is followed.
       const isMeant = params.uri === uri || params.uri.startsWith(uri.endsWith('/') ? uri : `${uri}/`);
-      if (!isMeant || source.manual.name !== manual || source.offer.server !== params.server) continue;
+      if (!isMeant || source.manual.name !== manual) continue;
+      // A notice comes without secrets, and a server's name may be one by chance.
+      if (this.engine.secrets.redact(source.offer.server) !== params.server) continue;
       for (const { prefix, onUpdate } of followers)
         told.set(onUpdate, (told.get(onUpdate) ?? new Set()).add(prefix + params.uri));
     }

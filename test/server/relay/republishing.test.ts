@@ -91,7 +91,10 @@ describe.each(ERAS)('a %s client', (era) => {
 });
 
 test('an upstream stays subscribed until its last follower has gone, and again after it has died', async () => {
-  const { url } = await startHttpBridge({ config: { mcpServers: { up: sampleServer('legacy') } } });
+  // Its name is a secret too, which must not keep its updates from their followers.
+  const postgres = { ...sampleServer('legacy'), env: { PGPASSWORD: 'postgres' } };
+  const config = [{ name: 'postgres', call_template_type: 'mcp', prefix: 'up', ...postgres }];
+  const { url } = await startHttpBridge({ config });
   const [ada, bob] = await Promise.all([
     connectOverHttp(url, answering('1.x')),
     connectOverHttp(url, answering('sse')),
