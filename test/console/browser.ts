@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { chromium } from 'playwright-core';
-import { afterAll, beforeAll, describe, expect, onTestFinished } from 'vitest';
+import { beforeAll, describe, expect, onTestFinished } from 'vitest';
 
 const NAMES = ['chromium', 'chromium-browser', 'google-chrome', 'chrome.exe'];
 const FLAGS = [
@@ -19,7 +19,8 @@ const executablePath =
     .flatMap((folder) => NAMES.map((name) => join(folder, name)))
     .find(existsSync);
 
-let browser;
+/** One for a whole suite, since opening a page takes longer than most tests do. */
+let page;
 
 /** A suite that has a browser, or is skipped with a line that says so. */
 export function inChromium(title, define) {
@@ -28,30 +29,33 @@ export function inChromium(title, define) {
   }
   describe.skipIf(!executablePath)(title, () => {
     beforeAll(async () => {
-      browser = await chromium.launch({ executablePath, args: FLAGS });
+      const browser = await chromium.launch({ executablePath, args: FLAGS });
+      page = await (await browser.newContext()).newPage();
+      page.setDefaultTimeout(20_000);
+      return () => browser.close();
     });
-    afterAll(() => browser?.close());
     define();
   });
 }
 
-/** A page at `url`. The test fails if a script throws, breaks the page's policy or asks for anything outside `url`. */
-export async function openPage(url, options = {}) {
-  const context = await browser.newContext(options);
-  const page = await context.newPage();
+/** The page, at `url`. The test fails if a script throws, breaks the page's policy or asks for anything outside `url`. */
+export async function openPage(url, { viewport = { width: 1280, height: 720 } } = {}) {
   const faults = [];
   const home = url.replace(/#.*/, '');
-  page.on('pageerror', (error) => faults.push(error.message));
-  page.on(
-    'console',
-    (message) => /Content.Security.Policy|Trusted/i.test(message.text()) && faults.push(message.text()),
-  );
-  page.on('request', (request) => request.url().startsWith(home) || faults.push(request.url()));
+  const listeners = Object.entries({
+    pageerror: (error) => faults.push(error.message),
+    console: (message) => /Content.Security.Policy|Trusted/i.test(message.text()) && faults.push(message.text()),
+    request: (request) => request.url().startsWith(home) || faults.push(request.url()),
+  });
+  for (const [event, listener] of listeners) page.on(event, listener);
   onTestFinished(async () => {
-    await context.close();
+    // The next bridge may get the same port, and with it this one's token.
+    await page.evaluate(() => sessionStorage.clear());
+    await page.goto('about:blank');
+    for (const [event, listener] of listeners) page.off(event, listener);
     expect(faults).toEqual([]);
   });
-  page.setDefaultTimeout(20_000);
+  await page.setViewportSize(viewport);
   await page.goto(url);
   return page;
 }

@@ -78,12 +78,14 @@ inChromium("the console's page", () => {
   });
 
   test("follows an MCP client's calls, and says when the bridge has gone", async () => {
-    const { url, child } = await startShopBridge();
+    const { url, child, exited } = await startShopBridge();
     const page = await openPage(`${url}/#calls`);
     await textIn(page.getByRole('main')).toContain('No calls yet');
     await (await connectOverHttp(url)).callTool({ name: 'shop_get_order', arguments: { id: 'lost' } });
     await textIn(page.getByRole('main')).toMatch(/shop\.get_order\s.*s\sFailed\s+HTTP 404/s);
     child.kill();
+    await exited;
+    await go(page, 'Manuals');
     await textIn(page.getByRole('alert')).toBe('The bridge does not answer. Trying again…');
   });
 
@@ -129,7 +131,8 @@ inChromium("the console's page", () => {
 
   test('follows the colour scheme, and cannot be framed', async () => {
     const { url } = await startShopBridge();
-    const page = await openPage(`${url}/`, { colorScheme: 'dark' });
+    const page = await openPage(`${url}/`);
+    await page.emulateMedia({ colorScheme: 'dark' });
     const background = () => page.evaluate(() => getComputedStyle(document.body).backgroundColor);
     expect(await background()).toBe('rgb(16, 20, 19)');
     await page.emulateMedia({ colorScheme: 'light' });
