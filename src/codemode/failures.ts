@@ -11,6 +11,7 @@ const HOST_GLOBALS =
 function adviceOn(missing: string, { namespaces }: ScriptNames): string {
   if (HOST_GLOBALS.test(missing)) return 'A script has no modules, timers, files, network or environment: only tools.';
   const [namespace = '', member] = missing.split('.');
+  if (namespaces.has(missing)) return `A variable hides the manual "${missing}". Give the variable another name.`;
   if (member === undefined) return didYouMean(missing, namespaces.keys()) ?? '';
   const near = didYouMean(member, namespaces.get(namespace)?.keys() ?? []);
   return `No tool is named "${missing}". ${near ?? 'Search for the one you need.'}`;

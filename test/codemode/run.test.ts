@@ -123,6 +123,18 @@ describe('a call', () => {
     ['without arguments', 'return [m.echo(), await m.echo()]', [{}, {}]],
     ['with then', 'return m.nothing().then((value) => m.echo({ value })).then((echo) => [echo])', [{ value: null }]],
     ['with then, through a helper', 'const get = () => m.nothing(); return get().then((value) => [value])', [null]],
+    ['with catch, through a helper', 'const get = () => m.fail(); return get().catch((error) => error.status)', 404],
+    [
+      'in allSettled, through a helper',
+      'function get() { return m.fail() }\nreturn (await Promise.allSettled([1].map(get)))[0].status',
+      'rejected',
+    ],
+    [
+      'through a helper that is also read directly',
+      'const get = () => m.echo({ a: 1 }); await get(); return get().a',
+      1,
+    ],
+    ['through a helper that calls itself', 'const get = (n) => (n ? get(n - 1) : m.echo({ n })); return get(2).n', 0],
     ['with catch', 'return m.fail().catch((error) => error.status)', 404],
     [
       'in try, without await',
@@ -160,6 +172,7 @@ describe('a call', () => {
     'return Promise.all([2, 2].map(async (of) => { const n = await m.meet({ of }); return n }))',
     'const all = [2, 2].map(function (of) { return m.meet({ of }) }); return Promise.all([...all])',
     'const all = []; for (const of of [2, 2]) all.push(m.meet({ of })); return Promise.all(all)',
+    'const meet = (of) => m.meet({ of }); return Promise.all([meet(2), meet(2)])',
     'const { meet } = m; const a = meet({ of: 2 }), b = global.m.meet({ of: 2 }); return [await a, await b]',
   ])('runs beside others in: %s', (code) => expectResult(code, [0, 1]));
 
@@ -242,6 +255,7 @@ describe('a failure', () => {
     ['a thrown value', 'throw { code: 7 }', /threw \{\s+"code": 7/],
     ['a misspelt tool', 'await m.ecko()', /No tool is named "m.ecko". Did you mean "echo"\?/],
     ['a misspelt manual', 'mm.echo()', /Did you mean "m"\?/],
+    ['a variable named like a manual', 'const m = await m.echo()', /A variable hides the manual "m"/],
     ['arguments that are no object', 'm.echo(7)', /m.echo takes one object/],
     ['a promise that never settles', 'await new Promise(() => {})', /nothing will settle/],
     ['a circular result', 'const a = []; a.push(a); return a', /circular/],

@@ -121,7 +121,7 @@ export const GLOBALS_SOURCE = String.raw`(function (send, receive, log, base64, 
 
   function describe(error) {
     if (!(error instanceof Error)) return stringify({ message: 'The script threw ' + show(error) });
-    const undefinedName = /^'?([\w$]+)'? is not defined$/.exec(error.message)?.[1];
+    const undefinedName = /^'?([\w$]+)'? is not (?:defined|initialized)$/.exec(error.message)?.[1];
     const missing = undefinedName ?? (/not a function$/.test(error.message) ? lastMissing : undefined);
     const line = /script\.js:(\d+)/.exec(error.stack)?.[1];
     return stringify({ message: String(error), line: line && Number(line), missing });

@@ -1,5 +1,6 @@
 import type { AnyNode, Identifier } from 'acorn';
 import { fullAncestor } from 'acorn-walk';
+import { remember } from '../../model/remember.js';
 
 const COMBINATORS = ['all', 'allSettled', 'any', 'race'];
 const FUNCTIONS = ['ArrowFunctionExpression', 'FunctionExpression', 'FunctionDeclaration'];
@@ -29,10 +30,8 @@ export class PromiseUse {
       if (this.parents.has(node)) return;
       this.parents.set(node, parent);
       this.nodes.push(node);
-      if (node.type !== 'Identifier' || (parent?.type === 'VariableDeclarator' && parent.id === node)) return;
-      const reads = this.reads.get(node.name) ?? [];
-      reads.push(node);
-      this.reads.set(node.name, reads);
+      const isDeclared = parent && 'id' in parent && parent.id === node;
+      if (node.type === 'Identifier' && !isDeclared) remember(this.reads, node.name, () => []).push(node);
     });
   }
 
@@ -74,11 +73,22 @@ export class PromiseUse {
       owner = this.parentOf(owner);
     }
     if (!owner || !('async' in owner) || owner.generator) return false;
-    if (owner.async) return true;
-    const call = this.parentOf(owner);
-    if (call?.type !== 'CallExpression') return false;
-    if (objectOf(call.callee, PROMISE_METHODS)) return true;
-    return objectOf(call.callee, ['map', 'from']) !== undefined && this.isPromiseList(call);
+    return owner.async || this.isPromiseMaker(owner);
+  }
+
+  /** Whether a plain function, or a name for one, stands only where what it returns is treated as a promise. */
+  private isPromiseMaker(node: AnyNode): boolean {
+    const parent = this.parentOf(node);
+    const named = node.type === 'FunctionDeclaration' ? node : parent?.type === 'VariableDeclarator' && parent;
+    if (named) {
+      return (
+        named.id?.type === 'Identifier' && this.everyRead('maker', named.id.name, (read) => this.isPromiseMaker(read))
+      );
+    }
+    if (parent?.type !== 'CallExpression') return false;
+    if (parent.callee === node) return this.isPromise(parent);
+    if (objectOf(parent.callee, PROMISE_METHODS)) return true;
+    return objectOf(parent.callee, ['map', 'from']) !== undefined && this.isPromiseList(parent);
   }
 
   private isPromiseList(node: AnyNode): boolean {
