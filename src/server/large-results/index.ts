@@ -6,7 +6,6 @@ export {
   MAX_STORED_CHARS,
   MAX_STORED_RESULTS,
   memoryResultStore,
-  newHandle,
   RESULT_LIFETIME_MS,
   type ResultStore,
 } from './store.js';

@@ -13,8 +13,6 @@ export interface ResultStore {
   get(owner: string, handle: string): Promise<string | undefined>;
 }
 
-export const newHandle = (): string => randomBytes(16).toString('base64url');
-
 interface Entry {
   owner: string;
   text: string;
@@ -49,7 +47,7 @@ export function memoryResultStore(): ResultStore {
       }
       if (entries.size >= MAX_STORED_RESULTS) drop(firstToDrop(entries, () => 1));
       while (storedChars + text.length > MAX_STORED_CHARS) drop(firstToDrop(entries, (entry) => entry.text.length));
-      const handle = newHandle();
+      const handle = randomBytes(16).toString('base64url');
       entries.set(handle, { owner, text, expiry: setTimeout(drop, RESULT_LIFETIME_MS, handle).unref() });
       storedChars += text.length;
       return handle;

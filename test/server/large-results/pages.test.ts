@@ -57,6 +57,7 @@ describe('pages', () => {
 });
 
 describe('a query', () => {
+  const [MANY, LONG] = [JSON.stringify(Array(20_000).fill('a')), 'x'.repeat(1900)];
   const ids =
     '[{"id":9007199254740993,"s":"9007199254740994"},{"id":9007199254740992},{"id":-123456789012345678901234}]';
 
@@ -67,6 +68,7 @@ describe('a query', () => {
     ['sort_by(@, &id)[].id', '[-123456789012345678901234,9007199254740992,9007199254740993]'],
     ['to_string([0].id)', '9007199254740993'],
     ['length(@)', '3'],
+    ["join(', ', [:2].to_string(id))", '9007199254740993, 9007199254740992'],
   ])('keeps large integers in %s', async (query, want) => expect((await read(ids, { query })).text).toBe(want));
 
   test('has its output paged', async () => {
@@ -83,6 +85,10 @@ describe('a query', () => {
     ['is not JMESPath', '[1]', '.a[', /query failed/],
     ['is made on text', 'plain', 'a', /needs JSON/],
     ['doubles the result again and again', '[1]', Array(40).fill('[@, @][]').join(' | '), /copies too much/],
+    ['joins the result with itself', '["a"]', 'join(to_string(@), @)', /copies too much/],
+    ['writes a long text for each item', MANY, `[*].['${LONG}']`, /copies too much/],
+    ['writes a long key for each item', MANY, `[*].{${LONG}: @}`, /copies too much/],
+    ['writes a long text between the items', MANY, `join('${LONG}', @)`, /copies too much/],
     ['is too long', '[1]', 'a'.repeat(3000), /longer than/],
   ])('is refused where it %s', (_name, whole, query, want) => expect(read(whole, { query })).rejects.toThrow(want));
 });
