@@ -22,7 +22,7 @@ import { withWorker } from './pool.js';
 /** A script with a short time limit may still wait this long for its turn and for its thread to start. */
 const LEAST_WAIT_MS = 30_000;
 
-export interface ScriptOptions {
+interface ScriptOptions {
   timeoutMs?: number | undefined;
   memoryMb?: number | undefined;
   signal?: AbortSignal | undefined;

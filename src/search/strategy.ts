@@ -20,7 +20,7 @@ export interface SearchStrategy {
 }
 
 /** One score for each tool of a catalogue, in its order. Zero means no match. */
-export type Scorer = (query: string) => Float64Array;
+type Scorer = (query: string) => Float64Array;
 
 function filterFor({ tags, accepts }: SearchOptions): (tool: Tool) => boolean {
   const wanted = new Set(tags.map((tag) => tag.toLowerCase()));

@@ -5,7 +5,7 @@ import type { Addition } from '../editing/config-editor.js';
 import { type Surroundings, translateVariables } from './client-variables.js';
 import type { Client } from './clients.js';
 
-export interface Translation {
+interface Translation {
   addition: Addition;
   /** The tools that were switched off in the client. */
   excluded: string[];

@@ -7,7 +7,7 @@ export interface Rate {
   burst: number;
 }
 
-export interface Shortfall<R extends Rate> {
+interface Shortfall<R extends Rate> {
   rate: R;
   waitMs: number;
 }

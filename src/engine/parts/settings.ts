@@ -10,7 +10,7 @@ import { Scope } from '../variables/scope.js';
 import { VariableSources } from '../variables/sources.js';
 import type { Registry } from './registry.js';
 
-export interface SelectivePostProcessor extends PostProcessor {
+interface SelectivePostProcessor extends PostProcessor {
   appliesTo(tool: string, manual: string): boolean;
 }
 
@@ -23,7 +23,7 @@ export interface Settings {
   partContext: PartContext;
 }
 
-export interface SettingsInput {
+interface SettingsInput {
   registry: Registry;
   secrets: Secrets;
   log: Logger;

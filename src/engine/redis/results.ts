@@ -42,7 +42,7 @@ redis.call('SET', KEYS[2], text, 'PX', lifetime)
 redis.call('HSET', KEYS[1], KEYS[2], string.format('%.0f %.0f %s', now + lifetime * 1000, size, owner))
 redis.call('PEXPIRE', KEYS[1], lifetime)`;
 
-export interface ResultBounds {
+interface ResultBounds {
   lifetimeMs: number;
   maxChars: number;
   maxCount: number;

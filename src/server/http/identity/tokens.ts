@@ -7,7 +7,7 @@ import { callerWith } from './rights.js';
 
 /** The holder of `metrics_token`, who is no caller. */
 export const SCRAPER = 'scraper';
-export type Holder = Caller | typeof SCRAPER;
+type Holder = Caller | typeof SCRAPER;
 
 interface Wanted {
   /** Where it was written, for messages. */
