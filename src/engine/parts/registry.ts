@@ -56,10 +56,18 @@ export class Registry {
       this.plugins.flatMap((plugin) => Object.entries(plugin[kind] ?? {})),
     );
     const factory = factories.get(type);
-    if (factory) return (await factory(options, context)) as PartOf<Kind>;
-    throw new UtcpError('INVALID_CONFIG', `There is no ${CONFIG_KEYS[kind]} "${type}".`, {
-      hint: choices(type, [...factories.keys()]),
-    });
+    if (!factory) {
+      throw new UtcpError('INVALID_CONFIG', `There is no ${CONFIG_KEYS[kind]} "${type}".`, {
+        hint: choices(type, [...factories.keys()]),
+      });
+    }
+    try {
+      return (await factory(options, context)) as PartOf<Kind>;
+    } catch (cause) {
+      if (cause instanceof UtcpError) throw cause;
+      const reason = context.redact(messageOf(cause));
+      throw new UtcpError('INVALID_CONFIG', `The ${CONFIG_KEYS[kind]} "${type}" could not start: ${reason}`, { cause });
+    }
   }
 }
 
@@ -86,8 +94,14 @@ export async function importPlugin(specifier: string, path: string, root: string
     });
   }
   const kinds = ['protocols', ...Object.keys(CONFIG_KEYS)];
-  if (isRecord(exported) && kinds.some((kind) => kind in exported)) return exported;
-  throw new UtcpError('INVALID_CONFIG', `The plug-in "${specifier}" adds nothing.`, {
-    hint: `Its default export must be an object with any of: ${kinds.join(', ')}.`,
+  if (!isRecord(exported) || !kinds.some((kind) => kind in exported)) {
+    throw new UtcpError('INVALID_CONFIG', `The plug-in "${specifier}" adds nothing.`, {
+      hint: `Its default export must be an object with any of: ${kinds.join(', ')}.`,
+    });
+  }
+  const { protocols = [] } = exported;
+  if (Array.isArray(protocols) && protocols.every((one) => typeof one?.type === 'string')) return exported;
+  throw new UtcpError('INVALID_CONFIG', `The "protocols" of the plug-in "${specifier}" cannot be used.`, {
+    hint: 'They must be a list, and each needs a "type".',
   });
 }

@@ -33,6 +33,16 @@ const CLIENT_OPTIONS = {
   retryStrategy: (attempts) => Math.min(attempts * 100, MAX_RECONNECT_DELAY_MS),
 } satisfies RedisOptions;
 
+function isRedisUrl(text: string): boolean {
+  try {
+    const { username, password, pathname } = new URL(text);
+    decodeURIComponent(username + password);
+    return /^\/?\d*$/.test(pathname);
+  } catch {
+    return false;
+  }
+}
+
 async function loadClient(): Promise<typeof Redis> {
   try {
     return (await import('ioredis')).Redis;
@@ -64,10 +74,10 @@ export class RedisLink {
   static async open(written: JsonObject, context: PartContext): Promise<RedisLink> {
     const options = parseFields(optionsSchema, await context.fill(written), 'INVALID_CONFIG', 'tool_repository');
     const { url, key_prefix, ca_file } = options;
-    if (!URL.canParse(url) || (ca_file && !url.startsWith('rediss:'))) {
+    if (!isRedisUrl(url) || (ca_file && !url.startsWith('rediss:'))) {
       throw new UtcpError(
         'INVALID_CONFIG',
-        'tool_repository: "url" is not a URL, or lacks the rediss:// that "ca_file" needs.',
+        'tool_repository: "url" is not a Redis address, or lacks the rediss:// that "ca_file" needs.',
         {
           hint: 'Write it as rediss://USER:PASSWORD@HOST:PORT/DB, with the password percent-encoded.',
         },

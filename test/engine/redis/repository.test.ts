@@ -144,6 +144,8 @@ test('connects over TLS with a password, and names the cause when either is wron
 plainTest.each([
   [{}, '"url" is missing'],
   [{ url: 'localhost:6379' }, 'must start with redis://'],
+  [{ url: 'redis://:50%off@127.0.0.1:1' }, 'not a Redis address'],
+  [{ url: 'redis://127.0.0.1:1/tools' }, 'not a Redis address'],
   [{ url: 'redis://127.0.0.1:1', keyprefix: 'a' }, 'Did you mean "key_prefix"?'],
   [{ url: 'redis://127.0.0.1:1', ca_file: 'ca.pem' }, 'rediss://'],
 ])('%j is refused', (options, want) =>
