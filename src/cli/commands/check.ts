@@ -7,7 +7,7 @@ import { withConfigArgument } from '../checking/config-argument.js';
 import type { Findings } from '../checking/findings.js';
 import { withFreshEngine } from '../checking/fresh-engine.js';
 import { type ManualReport, reportOn, tokensOf } from '../checking/manual-report.js';
-import { unmatchedPatterns } from '../checking/patterns.js';
+import { unmatchedLimits, unmatchedPatterns } from '../checking/patterns.js';
 import type { Flags } from '../flags.js';
 import { type ConfigSource, configSource, NOTHING_CONFIGURED } from '../load-config.js';
 import { withProgress } from '../progress.js';
@@ -24,6 +24,15 @@ interface Report extends Findings {
 const FOUND_IN_WORKING_FOLDER =
   'It was found in the working folder, so "serve" runs no command from it and reads no host variable for it unless it is named with --config. "install" does that.';
 
+async function repositoryProblems({ repository, secrets }: Engine): Promise<string[]> {
+  try {
+    await repository.getManualCallTemplates();
+    return [];
+  } catch (error) {
+    return [secrets.redact(explain(error))];
+  }
+}
+
 async function inspect(engine: Engine, { location }: ConfigSource): Promise<Report> {
   const loading = () => engine.manuals().flatMap(({ name, loadMs }) => (loadMs === undefined ? [name] : []));
   await withProgress(engine.loaded(), () => `Loading ${loading().join(', ')}`);
@@ -33,7 +42,12 @@ async function inspect(engine: Engine, { location }: ConfigSource): Promise<Repo
   return {
     manuals,
     listed: { tools: listed.length, tokens: tokensOf(listed, engine) },
-    problems: [...status.problems, ...unmatchedPatterns(engine)],
+    problems: [
+      ...status.problems,
+      ...unmatchedPatterns(engine),
+      ...unmatchedLimits(engine),
+      ...(await repositoryProblems(engine)),
+    ],
     notes: [
       ...(location?.how === 'working' ? [FOUND_IN_WORKING_FOLDER] : []),
       ...(manuals.length === 0 ? ['It has no manuals. Add one with "utcp-bridge add SOURCE".'] : []),

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { runCli } from '../../support/bridge.js';
-import { httpTool, inlineManual } from '../../support/fixtures.js';
+import { freePort, httpTool, inlineManual } from '../../support/fixtures.js';
 import { home, shopDocument, startRoutes, USER_CONFIG } from './support.js';
 
 const URL = 'https://api.example.com';
@@ -56,6 +56,8 @@ test('flags patterns that match nothing, but not those of a manual that did not 
     pin: ['api'],
     confirm: ['api.other'],
     tools: { api_ping: { name: 'p' } },
+    http: { tokens: { ann: { token: 't', include: ['api.*'], exclude: ['api.otter'] } } },
+    limits: { manuals: { apl: { burst: 1 }, 'do*': { burst: 1 } } },
   };
   const entries = [
     inlineManual('api', [ping, httpTool('other', URL)]),
@@ -67,7 +69,9 @@ test('flags patterns that match nothing, but not those of a manual that did not 
   expect(report.problems).toEqual([
     '"api.pong" in "bridge.exclude" matches no tool. Did you mean "api.ping"?',
     '"api" in "bridge.pin" matches no tool. Did you mean "api.*"?',
+    '"api.otter" in "bridge.http.tokens.ann.exclude" matches no tool. Did you mean "api.other"?',
     '"api_ping" in "bridge.tools" matches no tool. Did you mean "api.ping"?',
+    '"apl" in "bridge.limits.manuals" matches no manual. Did you mean "api"?',
   ]);
   expect(report.manuals[0]).toMatchObject({ tools: 1, notes: [expect.stringContaining('1 tool of 2 left out')] });
 });
@@ -95,6 +99,14 @@ test('a manual with a "variables" key of its own is still a manual', async () =>
   expect(await run(['check', 'api.json'])).toMatchObject({
     status: 0,
     stdout: expect.stringMatching(/^api +file +1 /m),
+  });
+});
+
+test('a Redis that does not answer is a problem', async () => {
+  const tool_repository = { tool_repository_type: 'redis', url: `redis://127.0.0.1:${await freePort()}` };
+  expect(await runCli(['check'], { config: { tool_repository } })).toMatchObject({
+    status: 1,
+    stdout: expect.stringContaining('Redis cannot be used'),
   });
 });
 
