@@ -2,6 +2,7 @@
 import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { build } from 'rolldown';
+import { writeBytecode } from './build.bytecode.mjs';
 import { buildConsolePage } from './src/console/page/build.mjs';
 
 /** Native code, WebAssembly, and packages that read their own files. They load from node_modules. */
@@ -33,9 +34,9 @@ const bundle = (input, output = {}) =>
     platform: 'node',
     external: EXTERNAL,
     resolve: { mainFields: ['module', 'main'] },
-    checks: { ineffectiveDynamicImport: false, pluginTimings: false },
+    checks: { ineffectiveDynamicImport: false, pluginTimings: false, ineffectiveChunkOptimization: false },
     transform: { target: 'node20' },
-    output: { dir: 'dist', minify: true, comments: false, ...output },
+    output: { dir: 'dist', minify: { codegen: { asciiOnly: true, removeWhitespace: true }, compress: true, mangle: true }, comments: false, ...output },
   });
 
 const packageFolders = (ids) => [
@@ -56,12 +57,22 @@ rmSync('dist', { recursive: true, force: true });
 await buildConsolePage();
 const builds = await Promise.all([
   bundle(
-    { cli: 'src/cli/main.ts', index: 'src/index.ts' },
-    { codeSplitting: { groups: [{ name: chunkOf, debugName: 'start' }] } },
+    { main: 'src/cli/main.ts', library: 'src/index.ts' },
+    {
+      // Node 20 can keep bytecode for CommonJS only.
+      format: 'cjs',
+      strict: true,
+      entryFileNames: '[name].cjs',
+      chunkFileNames: '[name]-[hash].cjs',
+      codeSplitting: { groups: [{ name: chunkOf, debugName: 'start' }] },
+    },
   ),
+  bundle({ cli: 'src/cli/bin.ts' }),
   bundle({ 'codemode-worker': 'src/codemode/worker.ts' }),
 ]);
 chmodSync('dist/cli.js', 0o755);
+const exported = builds[0].output.find(({ name }) => name === 'library').exports;
+writeFileSync('dist/index.js', `import library from './library.cjs';\nexport const { ${exported.join(', ')} } = library;\n`);
 
 const chunks = builds
   .flatMap(({ output }) => output)
@@ -70,4 +81,5 @@ const packagesByChunk = chunks.map(([file, folders]) => [file, folders.map((fold
 writeFileSync('dist/chunks.json', JSON.stringify(Object.fromEntries(packagesByChunk)));
 const bundled = [...new Set(chunks.flatMap(([, folders]) => folders))].sort();
 writeFileSync('dist/THIRD-PARTY-NOTICES.txt', `${bundled.map(noticeFor).join('\n\n---\n\n')}\n`);
+await writeBytecode(builds[0].output);
 await import('./build.schema.mjs');

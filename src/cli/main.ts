@@ -1,11 +1,12 @@
-#!/usr/bin/env node
 import { CommanderError } from 'commander';
+import { waitAtMost } from '../engine/deadline.js';
 import { codeOf, explain, UtcpError } from '../model/errors.js';
 import { UsageError } from './flags.js';
 import { createProgram } from './program.js';
 import { plainText } from './terminal.js';
 
 const [FAILURE, WRONG_USAGE] = [1, 2];
+const FLUSH_MS = 2000;
 
 function report(error: unknown): number {
   // Commander has printed its own message.
@@ -23,19 +24,19 @@ process.stdout.on('error', (error) => {
 });
 process.stderr.on('error', () => {});
 
-let status = 0;
-const program = createProgram((finished) => {
-  status = finished;
-});
-await program.parseAsync().catch((error) => {
-  status = report(error);
-});
-
-// A plug-in may have left a timer or socket open, so we exit rather than wait. What was written goes out first.
-const FLUSH_MS = 2000;
 const flushed = (stream: NodeJS.WriteStream) => new Promise((resolve) => stream.write('', resolve));
-await Promise.all([
-  flushed(process.stdout),
-  Promise.race([flushed(process.stderr), new Promise((resolve) => setTimeout(resolve, FLUSH_MS))]),
-]);
-process.exit(process.exitCode ?? status);
+
+async function main(): Promise<never> {
+  let status = 0;
+  const program = createProgram((finished) => {
+    status = finished;
+  });
+  await program.parseAsync().catch((error) => {
+    status = report(error);
+  });
+  // A plug-in may have left a timer or socket open, so we exit rather than wait. What was written goes out first.
+  await Promise.all([flushed(process.stdout), waitAtMost(flushed(process.stderr), FLUSH_MS)]);
+  process.exit(process.exitCode ?? status);
+}
+
+void main();

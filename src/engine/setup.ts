@@ -8,7 +8,7 @@ import type { Resolve } from '../net/resolver.js';
 import { DiskCache } from './cache.js';
 import { isInside, resolveFrom } from './files.js';
 import { BUILT_IN_PARTS } from './parts/built-in.js';
-import { importPlugin, Registry } from './parts/registry.js';
+import { Registry } from './parts/registry.js';
 import { buildSettings, type Settings } from './parts/settings.js';
 import type { Plugin, ToolRepository } from './plugin.js';
 import { RESTRICTED_HINT, type Runtime } from './runtime.js';
@@ -73,7 +73,10 @@ export async function layFoundation(options: EngineOptions): Promise<Foundation>
   const resolvePath = pathResolver(root, restricted);
 
   const imported = await Promise.all(
-    first.plugins.map((specifier) => importPlugin(specifier, resolvePath(specifier), root)),
+    first.plugins.map(async (specifier) => {
+      const { importPlugin } = await import('./parts/import-plugin.js');
+      return importPlugin(specifier, resolvePath(specifier), root);
+    }),
   );
   const registry = new Registry([BUILT_IN_PARTS, ...options.plugins, ...imported]);
   const settingsFor = (written: Config) => {

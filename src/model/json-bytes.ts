@@ -20,7 +20,6 @@ function parse(text: string): unknown {
  */
 export function parseJsonBytes(bytes: Uint8Array): unknown {
   const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
-  if (isAscii(buffer)) return parse(buffer.toString('latin1'));
   if (!isUtf8(buffer)) throw new SyntaxError('The text is not UTF-8.');
   const pieces: Buffer[] = [];
   for (let start = 0, end = 0; start < buffer.length; start = end) {

@@ -1,5 +1,8 @@
-import { Agent, type Dispatcher, ProxyAgent } from 'undici';
+import type { Dispatcher } from 'undici';
+// The package's entry point loads its fetch, caches and mocks too, and replaces the process's global dispatcher.
+import Agent from 'undici/lib/dispatcher/agent.js';
 import { UtcpError } from '../model/errors.js';
+import { lazy } from '../model/lazy.js';
 import { type AddressPolicy, reachFor, urlEndpoint } from './policy.js';
 import { type ProxySettings, proxyFor, proxySettings } from './proxy.js';
 import type { GuardedResolver } from './resolver.js';
@@ -7,6 +10,8 @@ import type { TlsOptions } from './types.js';
 
 // The caller's signal is the one time limit, so undici's own are off.
 const POOL_OPTIONS = { headersTimeout: 0, bodyTimeout: 0, connections: 256, maxHeaderSize: 64 * 1024 };
+
+const loadUndici = lazy(() => import('undici'));
 
 /** One engine's kept-alive connections. Pools are split by reach, so a socket is reused only where it was allowed. */
 export class Pools {
@@ -35,6 +40,7 @@ export class Pools {
       });
     }
     await this.#resolver.checkForProxy(url.hostname, reach);
+    const { ProxyAgent } = await loadUndici();
     const options = { ...POOL_OPTIONS, uri: proxy, proxyTunnel: false, requestTls: tls, proxyTls: { ca: tls?.ca } };
     return this.#kept(`${proxy} ${identity}`, () => new ProxyAgent(options));
   }

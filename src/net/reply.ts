@@ -39,8 +39,8 @@ function decodeBody(bytes: Uint8Array, contentType: string | undefined): JsonTex
   return ((isJsonType(type) || isUnlabelled) && JsonText.from(text)) || text;
 }
 
-async function statusLine(status: number): Promise<string> {
-  const { STATUS_CODES } = await import('node:http');
+function statusLine(status: number): string {
+  const { STATUS_CODES } = process.getBuiltinModule('node:http');
   return `HTTP ${status} ${STATUS_CODES[status] ?? ''}`.trim();
 }
 
@@ -53,7 +53,7 @@ export async function readReply(response: HttpResponse): Promise<unknown> {
   const told = response.method === 'GET' ? [] : ['location', 'allow', 'content-type', 'last-modified', 'etag'];
   const names = response.method === 'HEAD' ? [...told, 'content-length'] : told;
   const facts = names.flatMap((name) => (response.headers[name] ? [`\n${name}: ${response.headers[name]}`] : []));
-  return new EmptyResult(`Success: ${await statusLine(response.status)}, with no body.${facts.join('')}`);
+  return new EmptyResult(`Success: ${statusLine(response.status)}, with no body.${facts.join('')}`);
 }
 
 async function startOf(response: FailedResponse): Promise<Uint8Array> {
@@ -102,7 +102,7 @@ export async function httpFailure(
         : decodeText(bytes);
   const excerpt = shorten(redact(text.trim()), MAX_ERROR_CHARS_SHOWN);
   const { origin, pathname } = new URL(response.url);
-  const summary = `${await statusLine(response.status)} from ${response.method} ${origin}${pathname}`;
+  const summary = `${statusLine(response.status)} from ${response.method} ${origin}${pathname}`;
   return new UtcpError('HTTP_ERROR', excerpt ? `${summary}:\n${excerpt}` : `${summary}.`, {
     status: response.status,
     hint: adviceFor(response, authHint),

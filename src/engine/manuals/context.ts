@@ -26,7 +26,7 @@ export type ContextInput = Pick<NetworkBinding, 'policy'> &
 
 export async function readTlsFiles(files: TlsFiles, resolvePath: (path: string) => string): Promise<TlsOptions> {
   const read = async (path: string) => decodeFile(await readBoundedFile(resolvePath(path), MAX_PEM_BYTES), path);
-  const { rootCertificates } = await import('node:tls');
+  const { rootCertificates } = process.getBuiltinModule('node:tls');
   return {
     ...(files.ca_file && { ca: [...rootCertificates, await read(files.ca_file)] }),
     ...(files.cert_file && { cert: await read(files.cert_file), key: await read(files.key_file ?? files.cert_file) }),
