@@ -4,16 +4,14 @@ import { dirname, resolve } from 'node:path';
 import { setFlagsFromString } from 'node:v8';
 import { tsImport } from 'tsx/esm/api';
 
-/** A start and its first call run most of these chunks, so every function is compiled. Of others, only the top level is. */
-const MOSTLY_RUN = /^(?:start|http-client|arguments)$/;
-
 export async function writeBytecode(chunks) {
   const { bytecodePath, compileChunk } = await tsImport('./src/cli/compiled-chunks.ts', import.meta.url);
   for (const { name, fileName, code } of chunks) {
     // `import()` fails in code that comes from bytecode, so such a chunk is left to Node.
     if (/\bimport\(/.test(code)) continue;
     const chunk = resolve('dist', fileName);
-    setFlagsFromString(MOSTLY_RUN.test(name) ? '--no-lazy' : '--lazy');
+    // Most of the start chunk runs at every start. Of the others, only the top level is compiled ahead.
+    setFlagsFromString(name === 'start' ? '--no-lazy' : '--lazy');
     const script = compileChunk(chunk);
     // Bytecode records the flags, and is refused under any others.
     setFlagsFromString('--lazy');

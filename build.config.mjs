@@ -1,5 +1,5 @@
 // Bundles the bin and the library into dist/. What only some users need becomes a chunk that loads at its first use.
-import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { build } from 'rolldown';
 import { writeBytecode } from './build.bytecode.mjs';
@@ -36,7 +36,12 @@ const bundle = (input, output = {}) =>
     resolve: { mainFields: ['module', 'main'] },
     checks: { ineffectiveDynamicImport: false, pluginTimings: false, ineffectiveChunkOptimization: false },
     transform: { target: 'node20' },
-    output: { dir: 'dist', minify: { codegen: { asciiOnly: true, removeWhitespace: true }, compress: true, mangle: true }, comments: false, ...output },
+    output: {
+      dir: 'dist',
+      minify: { codegen: { asciiOnly: true, removeWhitespace: true }, compress: true, mangle: true },
+      comments: false,
+      ...output,
+    },
   });
 
 const packageFolders = (ids) => [
@@ -55,24 +60,30 @@ function noticeFor(folder) {
 
 rmSync('dist', { recursive: true, force: true });
 await buildConsolePage();
+// Node 20 can keep bytecode for CommonJS only, and starts it sooner.
+const commonJs = { format: 'cjs', strict: true };
 const builds = await Promise.all([
   bundle(
     { main: 'src/cli/main.ts', library: 'src/index.ts' },
-    {
-      // Node 20 can keep bytecode for CommonJS only.
-      format: 'cjs',
-      strict: true,
-      entryFileNames: '[name].cjs',
-      chunkFileNames: '[name]-[hash].cjs',
-      codeSplitting: { groups: [{ name: chunkOf, debugName: 'start' }] },
-    },
+    { ...commonJs, codeSplitting: { groups: [{ name: chunkOf, debugName: 'start' }] } },
   ),
-  bundle({ cli: 'src/cli/bin.ts' }),
-  bundle({ 'codemode-worker': 'src/codemode/worker.ts' }),
+  bundle({ cli: 'src/cli/bin.ts' }, commonJs),
+  bundle(
+    { 'codemode-worker': 'src/codemode/worker.ts' },
+    { entryFileNames: '[name].mjs', chunkFileNames: '[name]-[hash].mjs' },
+  ),
 ]);
+const [{ output: program }] = builds;
+const { exports } = program.find(({ name }) => name === 'library');
+writeFileSync(
+  'dist/index.mjs',
+  `import library from './library.js';\nexport const { ${exports.join(', ')} } = library;\n`,
+);
+writeFileSync('dist/package.json', '{ "type": "commonjs" }\n');
+mkdirSync('dist/types');
+writeFileSync('dist/types/package.json', '{ "type": "module" }\n');
 chmodSync('dist/cli.js', 0o755);
-const exported = builds[0].output.find(({ name }) => name === 'library').exports;
-writeFileSync('dist/index.js', `import library from './library.cjs';\nexport const { ${exported.join(', ')} } = library;\n`);
+await writeBytecode(program);
 
 const chunks = builds
   .flatMap(({ output }) => output)
@@ -81,5 +92,4 @@ const packagesByChunk = chunks.map(([file, folders]) => [file, folders.map((fold
 writeFileSync('dist/chunks.json', JSON.stringify(Object.fromEntries(packagesByChunk)));
 const bundled = [...new Set(chunks.flatMap(([, folders]) => folders))].sort();
 writeFileSync('dist/THIRD-PARTY-NOTICES.txt', `${bundled.map(noticeFor).join('\n\n---\n\n')}\n`);
-await writeBytecode(builds[0].output);
 await import('./build.schema.mjs');

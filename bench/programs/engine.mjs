@@ -4,7 +4,7 @@ import { measureCalls, median, timeOf } from '../support/measure.mjs';
 const [engine, url] = process.argv.slice(2);
 
 if (engine === 'official') await import('@utcp/http');
-const { UtcpClient } = await import(engine === 'official' ? '@utcp/sdk' : '../../dist/index.js');
+const { UtcpClient } = await import(engine === 'official' ? '@utcp/sdk' : 'utcp-bridge');
 const entry = { name: 'api', call_template_type: 'http', http_method: 'GET', url, timeout: 120 };
 const client = await UtcpClient.create(process.cwd(), { manual_call_templates: [entry] });
 

@@ -2,4 +2,4 @@
 import { join } from 'node:path';
 import { requireChunk } from './compiled-chunks.js';
 
-requireChunk(join(import.meta.dirname, 'main.cjs'));
+requireChunk(join(import.meta.dirname, 'main.js'));

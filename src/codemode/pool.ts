@@ -5,7 +5,7 @@ import { MAX_RUNNING_SCRIPTS, MAX_WAITING_SCRIPTS } from './limits.js';
 const IDLE_MS = 60_000;
 
 // A thread cannot load TypeScript, so the source uses the built worker too.
-const WORKER_FILE = import.meta.url.endsWith('.ts') ? '../../dist/codemode-worker.js' : './codemode-worker.js';
+const WORKER_FILE = import.meta.url.endsWith('.ts') ? '../../dist/codemode-worker.mjs' : './codemode-worker.mjs';
 
 // Threads and memory are the process's, so all its engines share these.
 let running = 0;

@@ -5,6 +5,7 @@ import { crc32 } from 'node:zlib';
 import { asAscii } from '../model/json-bytes.js';
 import { VERSION } from '../model/version.js';
 import { writeFileAtomically } from './files.js';
+import type { Secrets } from './secrets/secrets.js';
 
 const MAX_CACHE_BYTES = 512 * 2 ** 20;
 const MAX_AGE_MS = 30 * 24 * 3600 * 1000;
@@ -25,11 +26,14 @@ export function cacheKey(...inputs: (string | undefined)[]): string {
 
 /** A disposable store of JSON. A file that is missing, damaged or unwritable is only a miss. */
 export class DiskCache {
-  readonly #waiting = new Map<string, () => string | undefined>();
+  readonly #waiting = new Map<string, () => string>();
   #timer: NodeJS.Timeout | undefined;
   #writes: Promise<void> = Promise.resolve();
 
-  constructor(private readonly folder: string) {}
+  constructor(
+    private readonly folder: string,
+    private readonly secrets: Secrets,
+  ) {}
 
   async read(key: string): Promise<Buffer | undefined> {
     try {
@@ -41,8 +45,8 @@ export class DiskCache {
     }
   }
 
-  /** Writes a little later. `serialise` may decline with `undefined`. */
-  write(key: string, serialise: () => string | undefined): void {
+  /** Writes a little later. A text that holds a secret is not written at all. */
+  write(key: string, serialise: () => string): void {
     this.#waiting.set(key, serialise);
     this.#timer ??= setTimeout(() => void this.flush(), WRITE_DELAY_MS).unref();
   }
@@ -57,8 +61,8 @@ export class DiskCache {
     return this.#writes;
   }
 
-  async #store(key: string, json: string | undefined): Promise<void> {
-    if (json === undefined) return;
+  async #store(key: string, json: string): Promise<void> {
+    if (this.secrets.redact(json) !== json) return;
     const bytes = Buffer.from(asAscii(json), 'latin1');
     await writeFileAtomically(join(this.folder, key), Buffer.concat([Buffer.from(checksum(bytes)), bytes]), 0o600);
     await this.#prune();

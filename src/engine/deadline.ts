@@ -1,4 +1,5 @@
 import { UtcpError } from '../model/errors.js';
+import type { Abortable } from '../net/types.js';
 
 const MAX_TIMER_MS = 2 ** 31 - 1;
 
@@ -6,10 +7,10 @@ export const cancelled = (reason?: unknown): UtcpError =>
   new UtcpError('CANCELLED', 'The call was cancelled.', { cause: reason });
 
 /** The clock and the abort signal of one call or discovery. The signal's reason is always a `UtcpError`. */
-export class Deadline {
-  readonly #controller = new AbortController();
+export class Deadline implements Abortable {
   readonly #parent: AbortSignal | undefined;
-  readonly #waiting = new Set<(reason: UtcpError) => void>();
+  readonly #listeners = new Set<() => void>();
+  #controller: AbortController | undefined;
   #timer: NodeJS.Timeout | undefined;
   #timedOut: (() => UtcpError) | undefined;
   #leftMs = Number.POSITIVE_INFINITY;
@@ -23,14 +24,34 @@ export class Deadline {
     else parent?.addEventListener('abort', this.#onParentAbort);
   }
 
+  get aborted(): boolean {
+    return this.#reason !== undefined;
+  }
+
+  get reason(): UtcpError | undefined {
+    return this.#reason;
+  }
+
+  /** Made only for those who need a real one. */
   get signal(): AbortSignal {
+    this.#controller ??= new AbortController();
+    if (this.#reason) this.#controller.abort(this.#reason);
     return this.#controller.signal;
+  }
+
+  addEventListener(_type: 'abort', listener: () => void): void {
+    this.#listeners.add(listener);
+  }
+
+  removeEventListener(_type: 'abort', listener: () => void): void {
+    this.#listeners.delete(listener);
   }
 
   /** Sets the time limit, counted from now. */
   start(limitMs: number, timedOut: () => UtcpError): void {
     this.#stopClock();
-    [this.#leftMs, this.#timedOut] = [limitMs, timedOut];
+    this.#leftMs = limitMs;
+    this.#timedOut = timedOut;
     this.#runClock();
   }
 
@@ -52,8 +73,8 @@ export class Deadline {
     if (this.#reason) return;
     this.#reason = reason;
     this.end();
-    for (const reject of this.#waiting) reject(reason);
-    this.#controller.abort(reason);
+    for (const listener of this.#listeners) listener();
+    this.#controller?.abort(reason);
   }
 
   throwIfAborted(): void {
@@ -63,9 +84,10 @@ export class Deadline {
   /** Settles with `work`, or at once on an abort, even where the work ignores its signal. */
   race<T>(work: Promise<T>): Promise<T> {
     return new Promise((resolve, reject) => {
-      if (this.#reason) reject(this.#reason);
-      this.#waiting.add(reject);
-      work.then(resolve, reject).then(() => this.#waiting.delete(reject));
+      const onAbort = () => reject(this.#reason);
+      if (this.#reason) onAbort();
+      this.#listeners.add(onAbort);
+      work.then(resolve, reject).then(() => this.#listeners.delete(onAbort));
     });
   }
 
@@ -78,6 +100,7 @@ export class Deadline {
   readonly #onParentAbort = (): void => this.abort(cancelled(this.#parent?.reason));
 
   #stopClock(): void {
+    if (!this.#timer) return;
     this.#leftMs = this.timeLeftMs();
     clearTimeout(this.#timer);
     this.#timer = undefined;

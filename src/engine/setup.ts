@@ -105,7 +105,7 @@ export async function layFoundation(options: EngineOptions): Promise<Foundation>
       background,
       restricted,
       connections: new Connections(env, options.resolve),
-      cache: options.cacheFolder === undefined ? undefined : new DiskCache(options.cacheFolder),
+      cache: options.cacheFolder === undefined ? undefined : new DiskCache(options.cacheFolder, secrets),
       userTokens: restricted ? undefined : options.userTokens,
     },
     repository: await registry.create('repositories', first.tool_repository, settings.partContext),

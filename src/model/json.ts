@@ -100,4 +100,7 @@ export const compactJson = (text: string): string =>
   /^\s|[:,[{]\s|\s[:,\]}]|\s$/.test(text) ? text.replace(STRING_OR_SPACE, '$1') : text;
 
 /** A value as it stands in a URL, header or command: strings as they are, all else as JSON. */
-export const toText = (value: unknown): string => (typeof value === 'string' ? value : stringifyJson(value));
+export function toText(value: unknown): string {
+  if (typeof value === 'string') return value;
+  return Number.isFinite(value) ? String(value) : stringifyJson(value);
+}

@@ -1,6 +1,6 @@
 import type { UserAuth } from '../model/auth.js';
 import type { AddressPolicy, Zone } from './policy.js';
-import type { HeaderMap, HttpRequest, HttpResponse, TlsOptions } from './types.js';
+import type { Abortable, HeaderMap, HttpRequest, HttpResponse, TlsOptions } from './types.js';
 
 /** What picks a stored sign-in. */
 export interface TokenUse {
@@ -32,7 +32,7 @@ export interface UserTokens {
 export interface NetworkBinding {
   readonly manual: string;
   readonly policy: AddressPolicy;
-  readonly signal: AbortSignal | undefined;
+  readonly signal: Abortable | undefined;
   /** The operator's headers for every call. They override the request's own. */
   readonly fixedHeaders: HeaderMap | undefined;
   /** Forwarded and tracing headers. They override everything. */

@@ -7,7 +7,7 @@ import { connectionError } from './connection-errors.js';
 import { wireHeaders } from './headers.js';
 import { Incoming } from './incoming.js';
 import { MAX_REPLY_BYTES } from './reply.js';
-import type { HeaderMap, HttpResponse } from './types.js';
+import type { Abortable, HeaderMap, HttpResponse } from './types.js';
 
 /** One request as it goes out, credentials included. */
 export interface Outgoing {
@@ -61,7 +61,7 @@ export async function exchange(
   dispatcher: Dispatcher,
   { url, method, headers, body }: Outgoing,
   shownUrl: string,
-  signal: AbortSignal | undefined,
+  signal: Abortable | undefined,
 ): Promise<HttpResponse> {
   const fail = (error: unknown): never => {
     throw signal?.aborted ? signal.reason : connectionError(error, url.host);

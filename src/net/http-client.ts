@@ -9,8 +9,8 @@ import { type AddressPolicy, isEncrypted, morePublic, type Zone } from './policy
 import { Pools } from './pools.js';
 import { isRedirect, MAX_REDIRECTS, redirected } from './redirects.js';
 import type { GuardedResolver } from './resolver.js';
-import { withRetries } from './retry.js';
-import type { Credential, HeaderMap, HttpRequest, HttpResponse } from './types.js';
+import { Retries } from './retry.js';
+import type { Abortable, Credential, HeaderMap, HttpRequest, HttpResponse } from './types.js';
 import { checkScheme, parseTarget } from './url.js';
 
 const REFRESH_GRACE_MS = 3000;
@@ -38,7 +38,7 @@ export class HttpClient {
     const send = (credentials: Credential[]) => {
       const once = () => this.#follow(first, credentials, request.redirects, binding, signal);
       const isRepeatable = request.repeatable ?? (request.method === 'GET' || request.method === 'HEAD');
-      return isRepeatable ? withRetries(once, binding.timeLeftMs, signal) : once();
+      return isRepeatable ? new Retries(once, binding.timeLeftMs, signal).send() : once();
     };
 
     const credentials = await this.credentials(auth, binding, url);
@@ -105,10 +105,13 @@ export class HttpClient {
     firstCredentials: Credential[],
     redirects: HttpRequest['redirects'],
     binding: NetworkBinding,
-    signal: AbortSignal | undefined,
+    signal: Abortable | undefined,
   ): Promise<HttpResponse> {
     const tls = binding.tls && (await binding.tls());
-    let [request, credentials, policy, identity] = [first, firstCredentials, binding.policy, tls];
+    let request = first;
+    let credentials = firstCredentials;
+    let { policy } = binding;
+    let identity = tls;
     for (let hops = 0; ; hops++) {
       const { url } = request;
       checkScheme(url, policy, ['http:', 'https:']);

@@ -1,7 +1,7 @@
 import { Readable } from 'node:stream';
 import type { Dispatcher } from 'undici';
 import { mapValues } from '../model/values.js';
-import type { HeaderMap } from './types.js';
+import type { Abortable, HeaderMap } from './types.js';
 
 /** How much of a body is held before anyone reads it. Most replies fit, and so never need a stream. */
 const MAX_HELD_BYTES = 256 * 1024;
@@ -21,7 +21,7 @@ export class Incoming implements Dispatcher.DispatchHandler {
 
   /** `started` is called with the headers, and `failed` if there will be none. */
   constructor(
-    private readonly signal: AbortSignal | undefined,
+    private readonly signal: Abortable | undefined,
     private readonly started: (incoming: Incoming) => void,
     private readonly failed: (error: Error) => void,
   ) {
@@ -99,5 +99,5 @@ export class Incoming implements Dispatcher.DispatchHandler {
     setImmediate(() => stream.destroy(error));
   }
 
-  readonly #onAbort = (): void => this.discard(this.signal?.reason);
+  readonly #onAbort = (): void => this.discard(this.signal?.reason as Error);
 }

@@ -1,6 +1,5 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { wasDropped } from './connection-errors.js';
-import type { HttpResponse } from './types.js';
+import type { Abortable, HttpResponse } from './types.js';
 
 const MAX_RETRIES = 2;
 const FIRST_DELAY_MS = 200;
@@ -13,43 +12,74 @@ export function retryAfterMs(header: string | undefined, now = Date.now()): numb
   return Number.isNaN(wait) ? undefined : Math.max(wait, 0);
 }
 
-/** Sends a request that is safe to repeat until it succeeds, the tries run out, or the time left is too short. */
-export async function withRetries(
-  send: () => Promise<HttpResponse>,
-  timeLeftMs: () => number,
-  signal: AbortSignal | undefined,
-  retries = 0,
-): Promise<HttpResponse> {
-  const backOff = FIRST_DELAY_MS * 2 ** retries * (0.5 + Math.random());
-  const mayWait = (ms: number) => retries < MAX_RETRIES && ms < timeLeftMs();
-  const again = async (ms: number) => {
-    await sleep(ms, undefined, { signal }).catch(() => signal?.throwIfAborted());
-    return withRetries(send, timeLeftMs, signal, retries + 1);
-  };
-  const afterDrop = (error: unknown) =>
-    wasDropped(error) && mayWait(backOff) ? again(backOff) : Promise.reject(error);
+function sleep(ms: number, signal: Abortable | undefined): Promise<void> {
+  return new Promise((resolve, reject) => {
+    signal?.throwIfAborted();
+    const end = () => {
+      clearTimeout(timer);
+      signal?.removeEventListener('abort', end);
+      if (signal?.aborted) reject(signal.reason);
+      else resolve();
+    };
+    const timer = setTimeout(end, ms);
+    signal?.addEventListener('abort', end);
+  });
+}
 
-  let response: HttpResponse;
-  try {
-    response = await send();
-  } catch (error) {
-    return afterDrop(error);
+/** Sends a request that is safe to repeat until it succeeds, the tries run out, or the time left is too short. */
+export class Retries {
+  #count = 0;
+
+  constructor(
+    private readonly sendOnce: () => Promise<HttpResponse>,
+    private readonly timeLeftMs: () => number,
+    private readonly signal: Abortable | undefined,
+  ) {}
+
+  send(): Promise<HttpResponse> {
+    return this.sendOnce().then(
+      (response) => this.#afterReply(response),
+      (error) => this.#afterFailure(error),
+    );
   }
-  if (TRANSIENT_STATUSES.includes(response.status)) {
-    const wait = retryAfterMs(response.headers['retry-after']) ?? backOff;
-    if (!mayWait(wait)) return response;
+
+  #afterReply(response: HttpResponse): HttpResponse | Promise<HttpResponse> {
+    if (!TRANSIENT_STATUSES.includes(response.status)) {
+      const { bytes } = response;
+      response.bytes = (limit) => bytes(limit).catch((error) => this.#bodyOfRepeat(response, error, limit));
+      return response;
+    }
+    const wait = retryAfterMs(response.headers['retry-after']) ?? this.#backOff();
+    if (!this.#mayWait(wait)) return response;
     response.discard();
-    return again(wait);
+    return this.#again(wait);
   }
-  const bytes = (limit?: number) =>
-    response.bytes(limit).catch(async (error) => {
-      // The caller has seen the first reply's status and type, so only a reply like it can stand in.
-      const repeat = await afterDrop(error);
-      const isAlike =
-        repeat.status === response.status && repeat.headers['content-type'] === response.headers['content-type'];
-      if (isAlike) return repeat.bytes(limit);
-      repeat.discard();
-      throw error;
-    });
-  return { ...response, bytes };
+
+  #afterFailure(error: unknown): Promise<HttpResponse> {
+    const wait = this.#backOff();
+    return wasDropped(error) && this.#mayWait(wait) ? this.#again(wait) : Promise.reject(error);
+  }
+
+  /** The caller has seen the first reply's status and type, so only a reply like it can stand in. */
+  async #bodyOfRepeat(first: HttpResponse, error: unknown, limit: number | undefined): Promise<Uint8Array> {
+    const repeat = await this.#afterFailure(error);
+    if (repeat.status === first.status && repeat.headers['content-type'] === first.headers['content-type'])
+      return repeat.bytes(limit);
+    repeat.discard();
+    throw error;
+  }
+
+  #backOff(): number {
+    return FIRST_DELAY_MS * 2 ** this.#count * (0.5 + Math.random());
+  }
+
+  #mayWait(ms: number): boolean {
+    return this.#count < MAX_RETRIES && ms < this.timeLeftMs();
+  }
+
+  async #again(ms: number): Promise<HttpResponse> {
+    await sleep(ms, this.signal);
+    this.#count++;
+    return this.send();
+  }
 }

@@ -4,6 +4,15 @@ import type { Auth, UserAuth } from '../model/auth.js';
 /** Header names are lower case. */
 export type HeaderMap = Record<string, string>;
 
+/** The part of an `AbortSignal` that a request needs. Node 20 is slow to make a whole one. */
+export interface Abortable {
+  readonly aborted: boolean;
+  readonly reason: unknown;
+  throwIfAborted(): void;
+  addEventListener(type: 'abort', listener: () => void): void;
+  removeEventListener(type: 'abort', listener: () => void): void;
+}
+
 export interface HttpRequest {
   url: string;
   method: string;

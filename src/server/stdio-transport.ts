@@ -102,8 +102,10 @@ export class StdioTransport {
   }
 
   #endLine(): void {
-    const [pieces, size] = [this.#pieces, this.#size];
-    [this.#pieces, this.#size] = [[], 0];
+    const pieces = this.#pieces;
+    const size = this.#size;
+    this.#pieces = [];
+    this.#size = 0;
     const line = (pieces.length === 1 && pieces[0] ? pieces[0] : Buffer.concat(pieces)).toString().trim();
     if (size > MAX_MESSAGE_BYTES)
       this.#refuse(idIn(line), INVALID_REQUEST, tooLarge('The message', MAX_MESSAGE_BYTES).message);

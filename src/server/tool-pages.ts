@@ -10,6 +10,14 @@ const MAX_PAGE_BYTES = 8 * 2 ** 20;
 /** Fewer tools are published faster than their cached copy is worth. */
 const MIN_CACHED_TOOLS = 100;
 
+/** Joining the texts first would copy them twice more. */
+function asciiBytes(texts: string[]): Buffer {
+  const bytes = Buffer.allocUnsafe(texts.reduce((sum, text) => sum + text.length, 0));
+  let at = 0;
+  for (const text of texts) at += bytes.write(text, at, 'latin1');
+  return bytes;
+}
+
 /** The pages of `tools/list`, as JSON. A tool is published once, and the first page of large documents is cached. */
 export class ToolPages {
   readonly #published = new WeakMap<IndexedTool, string>();
@@ -18,14 +26,14 @@ export class ToolPages {
 
   /** The page that starts at the tool at `start`, with the bridge's `own` tools at its end. */
   async page(listed: readonly IndexedTool[], start: number, own: PublishedTool[]): Promise<Buffer> {
-    const { cache, secrets } = this.engine.runtime;
+    const { cache } = this.engine.runtime;
     const ownJson = own.map((tool) => asAscii(JSON.stringify(tool)));
     const key = start === 0 && cache ? this.#keyOf(listed, ownJson) : undefined;
     const cached = key && (await cache?.read(key));
     if (cached) return cached;
     const page = this.#build(listed, start, ownJson);
-    if (key) cache?.write(key, () => (secrets.redact(page) === page ? page : undefined));
-    return Buffer.from(page, 'latin1');
+    if (key) cache?.write(key, () => page.toString('latin1'));
+    return page;
   }
 
   readonly #publish = (entry: IndexedTool): string =>
@@ -35,7 +43,7 @@ export class ToolPages {
       return asAscii(JSON.stringify({ ...tool, description: this.engine.secrets.redact(tool.description) }));
     });
 
-  #build(listed: readonly IndexedTool[], start: number, own: string[]): string {
+  #build(listed: readonly IndexedTool[], start: number, own: string[]): Buffer {
     const tools: string[] = [];
     let bytes = own.join().length;
     for (const entry of listed.slice(start)) {
@@ -45,7 +53,8 @@ export class ToolPages {
       tools.push(json);
     }
     const next = start + tools.length;
-    return `{"tools":[${[...tools, ...own].join()}]${next < listed.length ? `,"nextCursor":"${next}"` : ''}}`;
+    const members = [...tools, ...own].flatMap((json, at) => (at > 0 ? [',', json] : json));
+    return asciiBytes(['{"tools":[', ...members, next < listed.length ? `],"nextCursor":"${next}"}` : ']}']);
   }
 
   /** All that a page depends on. A large document stands in it by its key, and any other tool as it is published. */

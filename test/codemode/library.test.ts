@@ -11,7 +11,7 @@ import { startShop } from '../support/shop.js';
 test('the example runs on the built library, and its idle worker lets the process end', async () => {
   const { manual } = await startShop();
   const program = `
-    import { UtcpClient } from '${pathToFileURL(join(PROJECT, 'dist/index.js'))}';
+    import { UtcpClient } from '${pathToFileURL(join(PROJECT, 'dist/index.mjs'))}';
     const client = await UtcpClient.create(null, ${JSON.stringify([manual])});
     ${example('docs/code-mode.md', 'From the library', 'js')}
     await client.close();

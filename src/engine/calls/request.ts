@@ -162,7 +162,7 @@ export function requestContext(
     callerHeaders: callerHeaders.length > 0 ? Object.fromEntries(callerHeaders) : undefined,
   };
   const progress = (report: Progress) => {
-    if (deadline.signal.aborted) return;
+    if (deadline.aborted) return;
     onProgress?.(report.message ? { ...report, message: secrets.redact(report.message) } : report);
   };
   return Object.assign(protocolContext(manual, input), {

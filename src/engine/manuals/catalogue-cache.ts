@@ -50,8 +50,7 @@ export function writeCatalogue(
     };
     const packed = packManual({ ...manual, tools: manual.tools.map(withoutLiterals) });
     const cached: CachedCatalogue = { manual: packed, warnings, notes, provenance, masked };
-    const json = provenance.converted ? JSON.stringify(cached) : stringifyJson(cached);
-    return runtime.secrets.redact(json) === json ? json : undefined;
+    return provenance.converted ? JSON.stringify(cached) : stringifyJson(cached);
   });
 }
 

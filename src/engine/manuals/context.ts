@@ -39,15 +39,18 @@ export function protocolContext(manual: LoadedManual, input: ContextInput): Prot
   const { runtime } = manual;
   const hide = runtime.secrets.addPassing;
   const { redact, redactMessage } = input.secrets ?? runtime.secrets;
-  const { signal, timeLeftMs } = input.deadline;
+  const { deadline } = input;
+  const { timeLeftMs } = deadline;
   return {
     manual,
-    signal,
+    get signal() {
+      return deadline.signal;
+    },
     timeLeft: timeLeftMs,
     network: runtime.connections.bind({
       manual: manual.name,
       policy: input.policy,
-      signal,
+      signal: deadline,
       fixedHeaders: input.fixedHeaders,
       callerHeaders: input.callerHeaders,
       onContact: input.onContact,

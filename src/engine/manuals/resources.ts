@@ -41,7 +41,7 @@ export class Resources {
   /** Resolves once no work is in flight, or all of it has been aborted and has had its time to clean up. */
   async drain(): Promise<void> {
     while (!this.isIdle) {
-      const allAborted = [...this.#working].every((deadline) => deadline.signal.aborted);
+      const allAborted = [...this.#working].every((deadline) => deadline.aborted);
       await waitAtMost(new Promise<void>((resolve) => this.#onIdle.push(resolve)), CLEAN_UP_MS);
       if (allAborted) return;
     }

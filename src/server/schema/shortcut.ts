@@ -28,6 +28,9 @@ function isOnlyReference(node: JsonSchema): boolean {
   return typeof node.$ref === 'string';
 }
 
+/** Counting bytes costs as much as printing, and no UTF-16 unit takes more than three. */
+const isWithin = (bytes: number, json: string) => json.length * 3 <= bytes || Buffer.byteLength(json) <= bytes;
+
 /** A schema that several places use, and a guess at its size. `null` where the shortcut gives up. */
 type Shared = { schema: JsonSchema; bytes: number } | null;
 
@@ -133,5 +136,5 @@ export function byShortcut(inputs: JsonSchema, maxBytes: number): JsonSchema | u
   if ($ref || allOf || anyOf || oneOf || description) return undefined;
   const shared = remember(sharedByDocument, isRecord($defs) ? $defs : inputs, () => new WeakMap());
   const schema = new Shortcut(inputs, maxBytes, shared).object(inputs, { type: 'object', properties: {} }, 0);
-  return schema && bytesOf(schema) <= maxBytes ? schema : undefined;
+  return schema && isWithin(maxBytes, JSON.stringify(schema)) ? schema : undefined;
 }

@@ -153,7 +153,7 @@ plainTest.each([
 );
 
 plainTest('without ioredis, the error says how to install it', async () => {
-  const copy = tempFolder({ 'package.json': { type: 'module' } });
+  const copy = tempFolder({});
   cpSync(join(PROJECT, 'dist'), copy, { recursive: true });
   const tool_repository = { tool_repository_type: 'redis', url: `redis://127.0.0.1:${await freePort()}` };
   const { command, args, cwd, env } = launch({ config: { tool_repository }, args: ['list'] });
