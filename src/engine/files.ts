@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { existsSync, realpathSync } from 'node:fs';
-import { mkdir, open, realpath, rename, rm, stat } from 'node:fs/promises';
+import { type FileHandle, mkdir, open, realpath, rename, rm, stat } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import { MAX_DOCUMENT_BYTES } from '../model/document.js';
@@ -18,6 +18,20 @@ export function fileError(error: unknown, path: string, action = 'read'): UtcpEr
   return new UtcpError('FILE_ERROR', `Cannot ${action} ${path}: ${cause}.`, { hint, cause: error });
 }
 
+/** Filling fresh memory is the slow part of reading a large file, so two threads take a half each. */
+async function readWhole(file: FileHandle, size: number): Promise<Buffer> {
+  // The spare byte shows a file that is longer than it said.
+  const buffer = Buffer.allocUnsafe(size + 1);
+  const middle = size >> 1;
+  const [first, second] = await Promise.all([
+    file.read(buffer, 0, middle, 0),
+    file.read(buffer, middle, buffer.length - middle, middle),
+  ]);
+  return first.bytesRead + second.bytesRead === size && first.bytesRead === middle
+    ? buffer.subarray(0, size)
+    : file.readFile();
+}
+
 /** Reads a regular file of bounded size. A pipe or device could block for ever, or be our own input. */
 export async function readBoundedFile(path: string, limit = MAX_DOCUMENT_BYTES): Promise<Uint8Array> {
   try {
@@ -26,11 +40,7 @@ export async function readBoundedFile(path: string, limit = MAX_DOCUMENT_BYTES):
     if (!stats.isFile() && !stats.isDirectory()) throw new Error('it is not a regular file');
     const file = await open(path);
     try {
-      const { buffer, bytesRead } = await file.read(Buffer.allocUnsafe(stats.size + 1), 0, stats.size + 1, null);
-      // One read does for most files. Some report no size, or give less than was asked for.
-      return bytesRead === stats.size
-        ? buffer.subarray(0, bytesRead)
-        : Buffer.concat([buffer.subarray(0, bytesRead), await file.readFile()]);
+      return await readWhole(file, stats.size);
     } finally {
       await file.close();
     }

@@ -13,6 +13,7 @@ import { startEngine } from '../open-engine.js';
 import { onStopSignal } from '../signals.js';
 import { splitSource } from '../sources.js';
 import type { Team } from '../team.js';
+import { tuneV8 } from '../tune-v8.js';
 import { reloadOnChange } from '../watch.js';
 
 const AT_A_TERMINAL = 'Serving MCP on stdio, for a client to start. To see the tools here: utcp-bridge list\n';
@@ -59,6 +60,7 @@ export async function serve(flags: ServeFlags): Promise<number> {
       restricted: source.restricted,
     },
   );
+  tuneV8(engine.listable());
   // One forgotten promise in a plug-in or library must not end every other call.
   process.on('unhandledRejection', (error) => engine.log('error', `Unhandled: ${explain(error)}`));
   reloadOnChange(engine, source, (flags.source ?? []).map((one) => splitSource(one).location).filter(isFolder));
