@@ -23,6 +23,8 @@ export interface Tool {
   outputs: JsonSchema;
   average_response_size?: number | undefined;
   annotations?: ToolAnnotations | undefined;
+  /** An upstream MCP tool's `icons` and `_meta`, which are listed as they stand here. */
+  extras?: JsonObject | undefined;
   /** Absent where the tool inherits its manual's template. */
   tool_call_template?: CallTemplate | undefined;
   /** What a protocol noted at discovery in order to call this tool, such as a field's name. Holds no variables. */

@@ -51,5 +51,6 @@ export function publishTool(
     inputSchema: inputSchemaOf(tool, schemas),
     ...(outputSchema && { outputSchema }),
     ...(Object.keys(hints).length > 0 && { annotations: hints }),
+    ...tool.extras,
   };
 }

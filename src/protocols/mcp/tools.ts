@@ -2,6 +2,7 @@ import type { Offer } from '../../engine/upstreams.js';
 import type { Tool, ToolAnnotations } from '../../model/manual.js';
 import type { JsonSchema } from '../../model/schema.js';
 import { isRecord, type JsonObject } from '../../model/values.js';
+import { extrasOf } from './extras.js';
 
 const HINTS = ['readOnlyHint', 'destructiveHint', 'idempotentHint', 'openWorldHint'] as const;
 
@@ -28,6 +29,7 @@ const toolOf = (server: string, listed: JsonObject): Tool => ({
   inputs: schemaOf(listed.inputSchema),
   outputs: schemaOf(listed.outputSchema),
   annotations: annotationsOf(listed),
+  extras: extrasOf(listed),
   binding: { server, tool: listed.name },
 });
 

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { everythingServer, mcpEntry, sampleServer, startRemote } from '../../protocols/mcp/upstreams.js';
+import { everythingServer, mcpEntry, plainServer, sampleServer, startRemote } from '../../protocols/mcp/upstreams.js';
 import {
   callJson,
   callText,
@@ -10,7 +10,7 @@ import {
   toolNames,
 } from '../../support/bridge.js';
 import { failureOf } from '../../support/client.js';
-import { httpTool, inlineManual } from '../../support/fixtures.js';
+import { httpTool, inlineManual, tempFolder } from '../../support/fixtures.js';
 import { accepting, answering } from './clients.js';
 
 const remote = async (kind, label) => ({ url: (await startRemote(kind, { label })).url });
@@ -123,6 +123,37 @@ test('prompts follow the prefix, and a server whose tools are all left out shows
   expect(await uris(client)).toEqual(['note://first']);
   expect(JSON.stringify(await read(client, 'utcp-bridge://up.hidden/note://first'))).not.toContain('H has');
   expect((await failureOf(client.getPrompt({ name: 'hidden_greet' }))).code).toBe(-32602);
+});
+
+test("a tool's icons and _meta are listed as far as every client can take them, from the cache too", async () => {
+  const icon = { src: 'data:image/png;base64,AAEC', mimeType: 'image/png', theme: 'dark' };
+  const tools = [
+    {
+      name: 'neat',
+      icons: [{ ...icon, sizes: ['48x48'] }],
+      _meta: { 'example.com/a': 1, ui: { resourceUri: 'ui://a' } },
+    },
+    {
+      name: 'sloppy',
+      icons: [null, { src: 'file:///a.png' }, { src: icon.src, mimeType: null, theme: 1 }],
+      _meta: 'x',
+    },
+    { name: 'huge', icons: [{ src: icon.src.padEnd(20_000, 'A') }], _meta: {} },
+  ];
+  const options = {
+    folder: tempFolder(),
+    config: { mcpServers: { up: plainServer({ pages: { first: { tools } } }) } },
+  };
+  for (const era of ERAS) {
+    const client = await connectBridge({ ...options, era });
+    const listed = (await client.listTools()).tools.filter(({ name }) => name.startsWith('up_'));
+    expect(listed.map(({ name, icons, _meta }) => ({ name, icons, _meta }))).toEqual([
+      { name: 'up_neat', icons: [icon], _meta: { 'example.com/a': 1 } },
+      { name: 'up_sloppy', icons: [{ src: icon.src }] },
+      { name: 'up_huge' },
+    ]);
+    await client.close();
+  }
 });
 
 test('a bridge without upstreams promises no resources', async () => {
