@@ -1,17 +1,21 @@
 import { lazy } from '../model/lazy.js';
 import { loginCommand, type NetworkBinding } from './binding.js';
 import { connectionError } from './connection-errors.js';
-import { endpointOf, portOf, reachFor } from './policy.js';
+import { endpointOf, portOf, reachFor, urlEndpoint } from './policy.js';
 import type { Resolve } from './resolver.js';
 import type { Network } from './types.js';
 import { checkScheme, parseTarget } from './url.js';
+
+const SOCKET_SCHEMES = ['ws:', 'wss:', 'http:', 'https:'];
 
 /** One engine's outgoing connections. Its libraries load with the first one. */
 export class Connections {
   readonly #resolver;
   readonly #http;
+  readonly #env;
 
   constructor(env: NodeJS.ProcessEnv, resolve?: Resolve) {
+    this.#env = env;
     this.#resolver = lazy(async () => new (await import('./resolver.js')).GuardedResolver(resolve));
     this.#http = lazy(async () => new (await import('./http-client.js')).HttpClient(await this.#resolver(), env));
   }
@@ -30,12 +34,13 @@ export class Connections {
         this.#resolve(host, port, options?.isIncidental ? { ...binding, onContact: undefined } : binding),
       guard: async (address) => {
         const { url } = parseTarget(address);
-        checkScheme(url, binding.policy, ['ws:', 'wss:', 'http:', 'https:']);
+        checkScheme(url, binding.policy, SOCKET_SCHEMES);
         await this.#resolve(url.hostname, portOf(url), binding);
         const resolver = await this.#resolver();
         // The name is resolved again at connect time, and may go no further inward than it just did.
         return resolver.lookupWithin(resolver.zoneSeen(url.hostname));
       },
+      proxyFor: (url) => this.#proxyFor(url, binding),
       credentials: async (auth, refused, target) => (await this.#http()).credentials(auth, binding, target, refused),
       isSignedIn: async (auth, target) =>
         (await binding.userTokens?.has({ manual: binding.manual, auth, target })) === true,
@@ -46,6 +51,18 @@ export class Connections {
 
   async close(): Promise<void> {
     await (await this.#http.started)?.close();
+  }
+
+  async #proxyFor(url: URL, { policy, onContact }: NetworkBinding): Promise<string | undefined> {
+    const { proxyFor, proxySettings } = await loadProxies();
+    const proxy = proxyFor(url, proxySettings(this.#env));
+    if (!proxy) return undefined;
+    checkScheme(url, policy, SOCKET_SCHEMES);
+    const [resolver, reach] = [await this.#resolver(), reachFor(policy, urlEndpoint(url))];
+    resolver.checkLiteral(url.hostname, reach);
+    await resolver.checkForProxy(url.hostname, reach);
+    onContact?.(resolver.zoneSeen(url.hostname));
+    return proxy;
   }
 
   async #resolve(host: string, port: number, binding: NetworkBinding): ReturnType<Network['resolve']> {
@@ -61,3 +78,4 @@ export class Connections {
 }
 
 const loadFetch = lazy(() => import('./fetch.js'));
+const loadProxies = lazy(() => import('./proxy.js'));

@@ -80,6 +80,8 @@ export interface Network {
   ): Promise<{ address: string; family: 4 | 6 }>;
   /** Judges a `ws:`, `wss:` or HTTP URL, and returns the `lookup` option for a library that connects by itself. */
   guard(url: string): Promise<LookupFunction>;
+  /** @internal The proxy that the environment names for a URL, if any. It judges the host in place of `guard`. */
+  proxyFor(url: URL): Promise<string | undefined>;
   /**
    * What to send for these auth objects and this caller (forwarded headers included), on transports other than HTTP.
    * `refused` is what the server has just turned down: a token in it is renewed. A user's token needs its `target`.

@@ -1,4 +1,4 @@
-import type { IncomingMessage } from 'node:http';
+import type { ClientRequestArgs, IncomingMessage } from 'node:http';
 import type { Auth } from '../model/auth.js';
 import { UtcpError } from '../model/errors.js';
 import { lazy } from '../model/lazy.js';
@@ -8,6 +8,7 @@ import { connectionError } from './connection-errors.js';
 import { isRenewable, withCredentials } from './credentials.js';
 import { wireValue } from './headers.js';
 import { httpFailure } from './reply.js';
+import { openTunnel } from './socket/tunnel.js';
 import type { Credential, HeaderMap, Network } from './types.js';
 import { parseTarget } from './url.js';
 import { MAX_FRAME_BYTES, WebSocketConnection } from './websocket-connection.js';
@@ -75,13 +76,21 @@ async function refusal(reply: IncomingMessage, url: URL, redact: SocketContext['
   return error;
 }
 
-async function connect(
-  { url, headers, protocols }: Handshake,
-  { network, signal, redact }: SocketContext,
-): Promise<WebSocketConnection> {
-  const [{ WebSocket }, lookup, tls] = await Promise.all([loadWs(), network.guard(url.href), network.tls()]);
+/** How a handshake reaches its server: through the environment's proxy, or at an address that the policy allows. */
+async function wayTo(url: URL, { network, signal }: SocketContext): Promise<ClientRequestArgs> {
+  const [proxy, tls] = await Promise.all([network.proxyFor(url), network.tls()]);
+  if (!proxy) return { ...tls, lookup: await network.guard(url.href) };
+  return {
+    createConnection: (_options, done) =>
+      void openTunnel(proxy, url, tls, signal).then((socket) => done(null, socket), done as (error: Error) => void),
+  };
+}
+
+async function connect({ url, headers, protocols }: Handshake, context: SocketContext): Promise<WebSocketConnection> {
+  const { signal, redact } = context;
+  const [{ WebSocket }, way] = await Promise.all([loadWs(), wayTo(url, context)]);
   signal.throwIfAborted();
-  const options = { ...tls, lookup, headers, followRedirects: false, maxPayload: MAX_FRAME_BYTES };
+  const options = { ...way, headers, followRedirects: false, maxPayload: MAX_FRAME_BYTES };
   const socket = new WebSocket(url, protocols, options);
   // Made before the socket opens, since the first frame may come with the handshake's reply.
   const connection = new WebSocketConnection(socket, url.host);

@@ -2,19 +2,46 @@ import { isIP } from 'node:net';
 import { checkServerIdentity, createSecureContext } from 'node:tls';
 import { type ChannelOptions, Client, connectivityState, credentials } from '@grpc/grpc-js';
 import type { ProtocolContext } from '../../engine/protocol.js';
+import { portOf } from '../../net/policy.js';
 import { MAX_REPLY_BYTES } from '../../net/reply.js';
 import { authorityOf } from '../../net/socket/endpoint.js';
-import type { TlsOptions } from '../../net/types.js';
+import { readProxy } from '../../net/socket/tunnel.js';
+import type { Network, TlsOptions } from '../../net/types.js';
 import type { GrpcTemplate } from './template.js';
 
 /** Gateways forget a quiet connection after a few minutes without a word, and a call on it would wait in vain. */
 const MAX_IDLE_MS = 60_000;
 
-function createClient(template: GrpcTemplate, address: string, tls: TlsOptions | undefined): Client {
+/** Where a channel connects. */
+export interface Way {
+  /** The server's address. Absent behind a proxy, which picks it. */
+  address?: string;
+  target: string;
+  options?: ChannelOptions;
+}
+
+/** The way that the environment and the address policy allow. grpc-js is left to choose neither proxy nor address. */
+export async function wayTo({ host, port }: GrpcTemplate, network: Network): Promise<Way> {
+  // As in gRPC's own libraries, HTTPS_PROXY counts with or without TLS.
+  const server = URL.parse(`https://${authorityOf({ host, port })}`);
+  const proxy = server && (await network.proxyFor(server));
+  if (!proxy) {
+    const { address } = await network.resolve(host, port);
+    return { address, target: `ipv${isIP(address)}:${authorityOf({ host: address, port })}` };
+  }
+  const { url, login } = readProxy(proxy, ['http:']);
+  const options = {
+    'grpc.http_connect_target': `dns:${server.hostname}:${port}`,
+    ...(login && { 'grpc.http_connect_creds': `${login.username}:${login.password}` }),
+    'grpc.service_config_disable_resolution': 1,
+  };
+  return { target: `dns:${url.hostname}:${portOf(url)}`, options };
+}
+
+function createClient(template: GrpcTemplate, { target, options: ofWay }: Way, tls: TlsOptions | undefined): Client {
   const { host, port, server_name: name = host } = template;
-  // A literal address, so that grpc-js asks neither DNS nor a proxy for another.
-  const target = `ipv${isIP(address)}:${authorityOf({ host: address, port })}`;
   const options: ChannelOptions = {
+    ...ofWay,
     'grpc.default_authority': authorityOf({ host: name, port }),
     'grpc.enable_http_proxy': 0,
     'grpc.enable_channelz': 0,
@@ -33,16 +60,11 @@ function createClient(template: GrpcTemplate, address: string, tls: TlsOptions |
   });
 }
 
-/** The manual's client for one address of a server. */
-export function keptClient(
-  template: GrpcTemplate,
-  address: string,
-  tls: TlsOptions | undefined,
-  context: ProtocolContext,
-) {
-  const key = `grpc ${address} ${authorityOf(template)} ${template.use_ssl} ${template.server_name}`;
+/** The manual's client for one way to a server. */
+export function keptClient(template: GrpcTemplate, way: Way, tls: TlsOptions | undefined, context: ProtocolContext) {
+  const key = `grpc ${way.target} ${authorityOf(template)} ${template.use_ssl} ${template.server_name}`;
   const kept = context.keep(key, () => ({
-    client: createClient(template, address, tls),
+    client: createClient(template, way, tls),
     close() {
       this.client.close();
     },
@@ -50,7 +72,7 @@ export function keptClient(
   // After a failure a channel refuses calls for up to two minutes, even when the server is back.
   if (kept.client.getChannel().getConnectivityState(false) === connectivityState.TRANSIENT_FAILURE) {
     kept.client.close();
-    kept.client = createClient(template, address, tls);
+    kept.client = createClient(template, way, tls);
   }
   return kept.client;
 }

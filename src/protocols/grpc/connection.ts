@@ -2,8 +2,9 @@ import { Metadata, type ServiceError } from '@grpc/grpc-js';
 import type { ProtocolContext } from '../../engine/protocol.js';
 import { UtcpError } from '../../model/errors.js';
 import { isRenewable } from '../../net/credentials.js';
+import { AROUND_PROXY } from '../../net/socket/tunnel.js';
 import type { Credential } from '../../net/types.js';
-import { keptClient } from './channel.js';
+import { keptClient, wayTo } from './channel.js';
 import { assertPasswordIsSafe, credentialsFor, metadataFor } from './metadata.js';
 import { isUnauthenticated, statusError } from './status.js';
 import type { GrpcTemplate } from './template.js';
@@ -20,7 +21,7 @@ const toBuffer = (bytes: Uint8Array) => Buffer.from(bytes.buffer, bytes.byteOffs
 const unchanged = (bytes: Buffer) => bytes;
 const isStatus = (error: unknown): error is ServiceError => error instanceof Error && 'details' in error;
 
-function wireMetadata(template: GrpcTemplate, credentials: Credential[], address: string): Metadata {
+function wireMetadata(template: GrpcTemplate, credentials: Credential[], address: string | undefined): Metadata {
   const entries = metadataFor(template, credentials);
   assertPasswordIsSafe(entries, template, address);
   const metadata = new Metadata();
@@ -30,14 +31,14 @@ function wireMetadata(template: GrpcTemplate, credentials: Credential[], address
 
 export async function connect(template: GrpcTemplate, context: ProtocolContext): Promise<Connection> {
   const { network, signal } = context;
-  const { address } = await network.resolve(template.host, template.port);
+  const way = await wayTo(template, network);
   const tls = template.use_ssl ? await network.tls() : undefined;
   let credentials = await credentialsFor(template, network);
 
   async function* send(path: string, requests: Uint8Array[], halfClose: boolean) {
     signal.throwIfAborted();
-    const metadata = wireMetadata(template, credentials, address);
-    const client = keptClient(template, address, tls, context);
+    const metadata = wireMetadata(template, credentials, way.address);
+    const client = keptClient(template, way, tls, context);
     const call = client.makeBidiStreamRequest(path, toBuffer, unchanged, metadata);
     const cancel = () => call.cancel();
     // Cancelling reports an error, which may come after the loop below has stopped listening.
@@ -49,7 +50,10 @@ export async function connect(template: GrpcTemplate, context: ProtocolContext):
       yield* call as AsyncIterable<Uint8Array>;
     } catch (error) {
       signal.throwIfAborted();
-      throw isStatus(error) ? statusError({ ...error, details: context.redact(error.details) }, path, template) : error;
+      if (!isStatus(error)) throw error;
+      const failure = statusError({ ...error, details: context.redact(error.details) }, path, template);
+      if (failure.code === 'CONNECTION_FAILED' && !way.address) failure.hint += ` ${AROUND_PROXY}`;
+      throw failure;
     } finally {
       signal.removeEventListener('abort', cancel);
       cancel();

@@ -51,10 +51,10 @@ export function metadataFor(template: GrpcTemplate, credentials: Credential[]): 
   return metadata;
 }
 
-/** `address` is the one that the connection goes to: a name proves nothing. */
-export function assertPasswordIsSafe(metadata: MetadataMap, template: GrpcTemplate, address: string): void {
+/** `address` is the one that the connection goes to: a name proves nothing, and a proxy may go anywhere. */
+export function assertPasswordIsSafe(metadata: MetadataMap, template: GrpcTemplate, address: string | undefined): void {
   const hasPassword = metadata.has('password') || /^basic\s/i.test(metadata.get('authorization') ?? '');
-  if (!hasPassword || template.use_ssl || zoneOf(address) === 'loopback') return;
+  if (!hasPassword || template.use_ssl || (address && zoneOf(address) === 'loopback')) return;
   throw new UtcpError('NOT_ALLOWED', `A password is not sent to ${template.host} without TLS.`, {
     hint: 'Set "use_ssl": true, or reach the server through a tunnel on this machine.',
   });

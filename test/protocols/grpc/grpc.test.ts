@@ -208,7 +208,7 @@ describe('metadata', () => {
 describe('connections', () => {
   const resolve = async () => [{ address: '127.0.0.1', family: 4 }];
 
-  test('it goes to the resolved address under the name, past any proxy, and is reused', async () => {
+  test('it goes to the resolved address under the name, whatever grpc_proxy says, and is reused', async () => {
     const proxy = await startApi();
     const onProxy = vi.fn();
     proxy.server.on('connection', onProxy);
