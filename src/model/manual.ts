@@ -69,9 +69,18 @@ const TOOL_SPELLINGS = {
   output_schema: 'outputs',
 };
 
+/** A strict reader refuses a tool with `annotations`, but not a schema with one keyword more. */
+export const ANNOTATIONS_KEYWORD = 'x-annotations';
+
+function withAnnotationsLifted(fields: JsonObject): JsonObject {
+  if (!isRecord(fields.outputs) || !(ANNOTATIONS_KEYWORD in fields.outputs)) return fields;
+  const { [ANNOTATIONS_KEYWORD]: annotations, ...outputs } = fields.outputs;
+  return { annotations, ...fields, outputs };
+}
+
 function parseTool(raw: unknown, place: string, sharedDefinitions: unknown): Tool {
   assertDepth(raw, place);
-  const fields = isRecord(raw) ? rename(withoutNulls(raw), TOOL_SPELLINGS) : undefined;
+  const fields = isRecord(raw) ? withAnnotationsLifted(rename(withoutNulls(raw), TOOL_SPELLINGS)) : undefined;
   const tool: Tool = parseFields(toolSchema, fields ?? raw, 'INVALID_DOCUMENT', place);
   const template = fields?.tool_call_template;
   if (template !== undefined) {

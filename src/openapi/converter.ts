@@ -1,7 +1,7 @@
 import { type Auth, authSchema } from '../model/auth.js';
 import { parseFields } from '../model/fields.js';
 import type { Manual, ManualReading } from '../model/manual.js';
-import { packManual } from '../model/packed-manual.js';
+import { printedManual } from '../model/printed-manual.js';
 import type { CallTemplate } from '../model/template.js';
 import { type JsonObject, toArray } from '../model/values.js';
 import { convertOneFile, convertOpenApi } from './convert.js';
@@ -59,7 +59,7 @@ export class OpenApiConverter<Options extends OpenApiConverterOptions = Omit<Ope
         if (template) bakeAuth(template, offered);
       }
       // Printed as it stands, the manual would repeat all its definitions in every tool.
-      return Object.defineProperty(manual, 'toJSON', { value: () => packManual({ ...manual }) });
+      return Object.defineProperty(manual, 'toJSON', { value: () => printedManual({ ...manual }) });
     };
     const converted = read
       ? convertOpenApi(this.document, { location, baseUrl, read }).then(finish)

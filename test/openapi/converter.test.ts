@@ -1,10 +1,14 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import '@utcp/http';
+import { UtcpManualSerializer } from '@utcp/sdk';
 import { expect, test } from 'vitest';
 import { OpenApiConverter } from '../../src/index.js';
 import { parseDocument } from '../../src/model/document.js';
 import { parseManual } from '../../src/model/manual.js';
 import { packManual } from '../../src/model/packed-manual.js';
+import { printedManual } from '../../src/model/printed-manual.js';
+import { selfContained } from '../../src/model/schema.js';
 import { convertOpenApi } from '../../src/openapi/index.js';
 import { createClient } from '../support/client.js';
 import { example, PROJECT } from '../support/docs.js';
@@ -14,7 +18,7 @@ import { bodyOf, convertOne, documentWith, schemaRef } from './documents.js';
 const PAGE = 'docs/openapi.md';
 const EXAMPLES = join(PROJECT, 'node_modules/@readme/oas-examples');
 
-const print = (manual) => JSON.stringify(packManual(manual));
+const print = (manual) => JSON.stringify(printedManual(manual));
 
 const pets = documentWith(
   {
@@ -49,7 +53,7 @@ async function requestOf(api, content, env) {
 }
 
 test.each(['2.0', '3.0', '3.1'])(
-  'each example document of version %s prints as a manual with the same tools',
+  'each example document of version %s prints as a manual with the same tools, which the official SDK takes',
   async (version) => {
     const names = readdirSync(join(EXAMPLES, version, 'json')).filter((name) => name.endsWith('.json'));
     expect(names.length).toBeGreaterThan(3);
@@ -58,7 +62,14 @@ test.each(['2.0', '3.0', '3.1'])(
       const document = JSON.parse(text);
       const { manual } = await convertOpenApi(document);
       expect(document, name).toEqual(JSON.parse(text));
-      expect(parseManual(JSON.parse(print(manual)), name), name).toEqual({ manual, warnings: [] });
+      const printed = JSON.parse(print(manual));
+      const tools = manual.tools.map((tool) => ({
+        ...tool,
+        inputs: selfContained(tool.inputs),
+        outputs: selfContained(tool.outputs),
+      }));
+      expect(parseManual(printed, name), name).toEqual({ manual: { ...manual, tools }, warnings: [] });
+      expect(new UtcpManualSerializer().validateDict(printed).tools, name).toHaveLength(tools.length);
     }
   },
 );
@@ -77,7 +88,7 @@ test("GitHub's document converts whole, to a manual smaller than itself", async 
   const text = readFileSync(join(PROJECT, 'node_modules/@octokit/openapi/generated/api.github.com.json'), 'utf8');
   const { manual, warnings } = await convertOpenApi(JSON.parse(text));
   expect([manual.tools.length, warnings]).toEqual([1234, []]);
-  expect(print(manual).length).toBeLessThan(text.length / 3);
+  expect(JSON.stringify(packManual(manual)).length).toBeLessThan(text.length / 3);
 });
 
 test('a printed manual sends the same request as its document', async () => {
@@ -94,9 +105,13 @@ test('a printed manual sends the same request as its document', async () => {
   expect(await requestOf(api, JSON.stringify(new OpenApiConverter(document).convert()), env)).toEqual(direct);
 });
 
-test('a converted manual prints its definitions once', () => {
-  const printed = JSON.stringify(new OpenApiConverter(pets).convert());
-  expect(printed.match(/"\$defs":.*/g)).toEqual(['"$defs":{"Pet":{"type":"object"}}}']);
+test('definitions that are too large to copy into each tool are printed once', () => {
+  const paths = Object.fromEntries(Array.from({ length: 200 }, (_, at) => [`/${at}/{id}`, pets.paths['/pets/{id}']]));
+  const Pet = { enum: Array.from({ length: 1000 }, (_, at) => String(at).padEnd(100)) };
+  const document = { ...pets, paths, components: { schemas: { Pet } } };
+  const printed = JSON.stringify(new OpenApiConverter(document).convert());
+  expect(printed.match(/"\$defs":/g)).toHaveLength(1);
+  expect(parseManual(JSON.parse(printed), 'printed').manual.tools[199].inputs.$defs).toEqual({ Pet });
 });
 
 test('other files are read only where a reader is given', async () => {
