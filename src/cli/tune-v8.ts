@@ -3,7 +3,7 @@ import { setFlagsFromString } from 'node:v8';
 /** Reading a large document runs most code once, and nearly all that it allocates survives. */
 const WHILE_LOADING = '--interrupt-budget=500000 --semi-space-growth-factor=8';
 /** A call runs through many small functions, which are best optimised early and cheaply. */
-const WHILE_SERVING = '--interrupt-budget=10000 --max-inlined-bytecode-size-cumulative=60';
+const WHILE_SERVING = '--interrupt-budget=10000 --max-inlined-bytecode-size-cumulative=60 --semi-space-growth-factor=2';
 
 /**
  * Node 20's V8 has only a slow optimiser, which competes with a start and leaves the first thousands of calls
