@@ -40,11 +40,11 @@ export class Engine {
   readonly registrations: Registrations;
   readonly #manuals: ManualSet;
   readonly #foundation: Foundation;
-  readonly #interceptors: Interceptor[] = [];
   readonly #changeListeners = new Set<() => void>();
   readonly #noticeListeners = new Set<(notice: Notice) => void>();
   readonly #startedAt = performance.now();
   readonly #restored: Promise<void>;
+  #interceptors: readonly Interceptor[] = [];
   #index: ToolIndex | undefined;
   #isIndexStale = true;
   /** Until then, the config's order decides who gets a contested name, and not who loaded first. */
@@ -156,8 +156,9 @@ export class Engine {
   /** Resolves to a plain value or one of the kinds in `model/results`. Rejects with a `UtcpError`. */
   async call(name: string, args: JsonObject, options: CallOptions = {}): Promise<unknown> {
     const [target, call] = await this.#begin(name, args, options);
+    const interceptors = this.#interceptors;
     const proceed = (position: number): Promise<unknown> => {
-      const interceptor = this.#interceptors[position];
+      const interceptor = interceptors[position];
       if (interceptor) return interceptor(call, () => proceed(position + 1));
       // The manual may have been replaced while the call waited in a queue.
       const current = position > 0 ? (this.index.find(call.tool, call.caller) ?? target) : target;
@@ -182,10 +183,12 @@ export class Engine {
     return relay(loader.manual, method, params, options);
   }
 
-  /** It goes inside those that were added before, unless it must see what they refuse. */
-  intercept(interceptor: Interceptor, { isOutermost = false } = {}): void {
-    if (isOutermost) this.#interceptors.unshift(interceptor);
-    else this.#interceptors.push(interceptor);
+  /** It goes inside those that were added before, unless it must see what they refuse. Returns the function that removes it. */
+  intercept(interceptor: Interceptor, { isOutermost = false } = {}): () => void {
+    this.#interceptors = isOutermost ? [interceptor, ...this.#interceptors] : [...this.#interceptors, interceptor];
+    return () => {
+      this.#interceptors = this.#interceptors.filter((other) => other !== interceptor);
+    };
   }
 
   status(): EngineStatus {

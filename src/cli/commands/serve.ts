@@ -60,7 +60,7 @@ export async function serve(flags: ServeFlags): Promise<number> {
       restricted: source.restricted,
     },
   );
-  tuneV8(engine.listable());
+  tuneV8(engine);
   // One forgotten promise in a plug-in or library must not end every other call.
   process.on('unhandledRejection', (error) => engine.log('error', `Unhandled: ${explain(error)}`));
   reloadOnChange(engine, source, (flags.source ?? []).map((one) => splitSource(one).location).filter(isFolder));
