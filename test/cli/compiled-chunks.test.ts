@@ -3,7 +3,8 @@ import { join } from 'node:path';
 import { execa } from 'execa';
 import { expect, test } from 'vitest';
 import { bytecodePath } from '../../src/cli/compiled-chunks.js';
-import { PROJECT, tempFolder } from '../support/bridge.js';
+import { PROJECT } from '../support/docs.js';
+import { tempFolder } from '../support/fixtures.js';
 
 const DIST = join(PROJECT, 'dist');
 const START = readdirSync(DIST).find((name) => name.startsWith('start-'));

@@ -1,31 +1,36 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { callJson, connectBridge, startHttpBridge } from '../support/bridge.js';
+import { recordScripts } from '../support/coverage.js';
 import { startApi } from '../support/fixtures.js';
 import { post, teamManuals } from '../support/team.js';
 
-const env = { NODE_DEBUG: 'esm' };
 const MARKS = { limits: 'is over its limit', jose: 'ERR_JOSE_GENERIC', metrics: 'process_cpu_seconds_total' };
 
-/** Which parts are in the modules that Node says it has loaded. */
-function partsIn(log) {
-  const urls = new Set(log.match(/(?<=Storing )file:\S+\.js/g));
-  const code = [...urls].map((url) => readFileSync(new URL(url), 'utf8')).join('');
+function partsIn(files) {
+  const code = files.map((path) => readFileSync(path, 'utf8')).join('');
   expect(code).toContain('No tool is named');
-  return [...Object.keys(MARKS).filter((part) => code.includes(MARKS[part])), ...(log.match(/ioredis/) ?? [])];
+  const marked = Object.keys(MARKS).filter((part) => code.includes(MARKS[part]));
+  return [...marked, ...(files.join().match(/ioredis/) ?? [])];
 }
 
 test("a desktop bridge loads nothing of a team's", async () => {
+  const { env, files } = recordScripts();
   const client = await connectBridge({ config: teamManuals((await startApi()).url), env });
   expect(await callJson(client, 'shop_orders')).toEqual({ ok: true });
   await client.close();
-  expect(partsIn(client.log())).toEqual([]);
+  expect(partsIn(files())).toEqual([]);
 });
 
-test('on HTTP, each library waits until it is used', async () => {
-  const { url, log } = await startHttpBridge({ config: teamManuals((await startApi()).url), env });
+test.each([
+  ['/healthz', ['limits']],
+  ['/metrics', ['limits', 'metrics']],
+])('on HTTP, a call and a request for %s load only %j', async (path, want) => {
+  const { env, files } = recordScripts();
+  const { url, child, exited } = await startHttpBridge({ config: teamManuals((await startApi()).url), env });
   expect((await post(url, 'shop.orders')).status).toBe(200);
-  expect(partsIn(log())).toEqual(['limits']);
-  await fetch(`${url}/metrics`);
-  await expect.poll(() => partsIn(log())).toEqual(['limits', 'metrics']);
+  expect((await fetch(url + path)).status).toBe(200);
+  child.kill();
+  await exited;
+  expect(partsIn(files())).toEqual(want);
 });

@@ -1,8 +1,9 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { BUILT_IN_PROTOCOLS } from '../../src/protocols/index.js';
 import { callText, connectBridge } from '../support/bridge.js';
+import { recordScripts } from '../support/coverage.js';
 import { PROJECT } from '../support/docs.js';
 import { inlineManual } from '../support/fixtures.js';
 import { startGraphqlSubject } from './graphql/server.js';
@@ -59,17 +60,16 @@ test('one config serves a tool of every transport to an MCP client', async () =>
 const HEAVY =
   /^(?:ws|graphql|@grpc\/.*|@bufbuild\/.*|protobufjs|node-datachannel|eventsource-parser|execa|unbash|ioredis|jose|prom-client|quickjs.*|sucrase)$/;
 
-/** The packages whose code a bridge has run: V8's coverage names each script, and the build says what is in a chunk. */
+/** The packages whose code a bridge has run: the build says what is in a chunk. */
 async function packagesLoaded({ entry, works }) {
-  const client = await connectBridge({ config: [entry], env: { NODE_V8_COVERAGE: 'coverage' } });
+  const { env, files } = recordScripts();
+  const client = await connectBridge({ config: [entry], env });
   await client.listTools();
   await callText(client, `${entry.name}.${works.tool}`, works.args);
   await client.close();
-  const folder = join(client.folder, 'coverage');
-  const scripts = readdirSync(folder).flatMap((file) => JSON.parse(readFileSync(join(folder, file), 'utf8')).result);
   const chunks = JSON.parse(readFileSync(join(PROJECT, 'dist/chunks.json'), 'utf8'));
-  return scripts.flatMap(
-    ({ url }) => /.*node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(url)?.[1] ?? chunks[basename(url)] ?? [],
+  return files().flatMap(
+    (path) => /.*node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(path)?.[1] ?? chunks[basename(path)] ?? [],
   );
 }
 
