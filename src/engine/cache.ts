@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { readdir, readFile, rm, stat } from 'node:fs/promises';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { asAscii } from '../model/json-bytes.js';
 import { VERSION } from '../model/version.js';
@@ -37,7 +37,7 @@ export class DiskCache {
 
   async read(key: string): Promise<Buffer | undefined> {
     try {
-      const bytes = await readFile(join(this.folder, key));
+      const bytes = await readFile(this.#pathOf(key));
       const json = bytes.subarray(CHECKSUM_LENGTH);
       return bytes.toString('latin1', 0, CHECKSUM_LENGTH) === checksum(json) ? json : undefined;
     } catch {
@@ -61,10 +61,15 @@ export class DiskCache {
     return this.#writes;
   }
 
+  /** Two builds may share a version, but the name of a bundled file holds the hash of the code. */
+  #pathOf(key: string): string {
+    return join(this.folder, cacheKey(key, basename(import.meta.filename)));
+  }
+
   async #store(key: string, json: string): Promise<void> {
     if (this.secrets.redact(json) !== json) return;
     const bytes = Buffer.from(asAscii(json), 'latin1');
-    await writeFileAtomically(join(this.folder, key), Buffer.concat([Buffer.from(checksum(bytes)), bytes]), 0o600);
+    await writeFileAtomically(this.#pathOf(key), Buffer.concat([Buffer.from(checksum(bytes)), bytes]), 0o600);
     await this.#prune();
   }
 

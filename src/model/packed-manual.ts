@@ -30,6 +30,18 @@ export function packManual(manual: Manual): PackedManual {
   return { ...manual, tools: mapSchemas(manual.tools, strip), $defs: shared };
 }
 
+/** Gives freshly parsed tools their shared definitions, which are read only when a schema's `$defs` is. */
+export function shareDefinitionsLazily(tools: Tool[], read: () => JsonObject): void {
+  let $defs: JsonObject | undefined;
+  const get = () => {
+    $defs ??= read();
+    return $defs;
+  };
+  for (const schema of tools.flatMap((tool) => [tool.inputs, tool.outputs])) {
+    if (!Object.hasOwn(schema, '$defs')) Object.defineProperty(schema, '$defs', { enumerable: true, get });
+  }
+}
+
 /** Undoes `packManual` for data that we stored ourselves. Documents from outside go through `parseManual`. */
 export function unpackManual({ $defs, ...manual }: PackedManual): Manual {
   if (!$defs) return manual;

@@ -1,7 +1,7 @@
 import { stringifyJson } from '../../model/json.js';
 import { parseJsonBytes } from '../../model/json-bytes.js';
-import type { Tool } from '../../model/manual.js';
-import { type PackedManual, packManual, unpackManual } from '../../model/packed-manual.js';
+import type { Manual, Tool } from '../../model/manual.js';
+import { packManual, shareDefinitionsLazily } from '../../model/packed-manual.js';
 import type { JsonObject } from '../../model/values.js';
 import type { Discovery } from '../protocol.js';
 import type { Runtime } from '../runtime.js';
@@ -17,8 +17,9 @@ export interface Catalogue extends Discovery {
   contentKey?: string | undefined;
 }
 
+/** The first line of a cached file. The second holds the tools' shared definitions, which a start seldom needs. */
 interface CachedCatalogue {
-  manual: PackedManual;
+  manual: Manual;
   warnings: string[];
   notes: JsonObject | undefined;
   provenance: Provenance;
@@ -27,9 +28,14 @@ interface CachedCatalogue {
 
 export async function readCatalogue(runtime: Runtime, key: string): Promise<Catalogue | undefined> {
   const bytes = await runtime.cache?.read(key);
+  if (!bytes) return undefined;
   // The cache's checksum and our version in its key vouch for the shape.
-  const cached = bytes && (parseJsonBytes(bytes) as CachedCatalogue);
-  return cached && { ...cached, manual: unpackManual(cached.manual) };
+  const lineEnd = bytes.indexOf('\n');
+  const cached = parseJsonBytes(bytes.subarray(0, lineEnd)) as CachedCatalogue;
+  const definitions = bytes.subarray(lineEnd + 1);
+  if (definitions.length > 0)
+    shareDefinitionsLazily(cached.manual.tools, () => parseJsonBytes(definitions) as JsonObject);
+  return cached;
 }
 
 export function writeCatalogue(
@@ -48,9 +54,10 @@ export function writeCatalogue(
       masked.push(tool.name);
       return { ...tool, tool_call_template: shown };
     };
-    const packed = packManual({ ...manual, tools: manual.tools.map(withoutLiterals) });
+    const { $defs, ...packed } = packManual({ ...manual, tools: manual.tools.map(withoutLiterals) });
     const cached: CachedCatalogue = { manual: packed, warnings, notes, provenance, masked };
-    return provenance.converted ? JSON.stringify(cached) : stringifyJson(cached);
+    const print = provenance.converted ? JSON.stringify : stringifyJson;
+    return `${print(cached)}\n${$defs ? print($defs) : ''}`;
   });
 }
 
