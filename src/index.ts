@@ -95,10 +95,14 @@ export class UtcpClient extends EngineClient {
     { signal }: { signal?: AbortSignal } = {},
   ): Promise<ScriptOutcome> {
     const { defaultTimeoutMs, runScript } = await import('./codemode/run.js');
-    const { index, bridge } = this.engine;
+    const { index, bridge, secrets } = this.engine;
     return runScript(
       code,
-      { tools: index.tools, call: (name, args, signal) => this.callTool(name, args, { signal }) },
+      {
+        tools: index.tools,
+        call: (name, args, signal) => this.callTool(name, args, { signal }),
+        redact: secrets.redact,
+      },
       { timeoutMs: timeout ?? defaultTimeoutMs(bridge.timeout), memoryMb: memoryLimit, signal },
     );
   }

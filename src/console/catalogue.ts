@@ -1,9 +1,9 @@
 import type { Caller } from '../engine/caller.js';
 import type { Engine } from '../engine/engine.js';
+import { redactTools } from '../engine/secrets/in-tools.js';
 import type { IndexedTool } from '../engine/tool-index.js';
 import { stringifyJson } from '../model/json.js';
 import { cut, shorten } from '../model/text.js';
-import { type JsonObject, mapStrings } from '../model/values.js';
 import type { Host } from './host.js';
 import type { ToolPage, ToolView } from './wire.js';
 
@@ -54,7 +54,7 @@ export async function viewTool(host: Host, caller: Caller, name: string): Promis
     isReadOnly: tool.annotations?.readOnlyHint === true,
     isDestructive: tool.annotations?.destructiveHint === true,
     asksFirst: asksFirst(engine, entry),
-    inputs: mapStrings(host.portableSchema(tool.inputs, { maxBytes: MAX_FORM_BYTES }), redact) as JsonObject,
+    inputs: redactTools(host.portableSchema(tool.inputs, { maxBytes: MAX_FORM_BYTES }), engine.secrets),
     definition: cut(stringifyJson(host.details(entry)), MAX_DEFINITION_CHARS),
   };
 }

@@ -26,7 +26,7 @@ export function cacheKey(...inputs: (string | undefined)[]): string {
 
 /** A disposable store of JSON. A file that is missing, damaged or unwritable is only a miss. */
 export class DiskCache {
-  readonly #waiting = new Map<string, () => string>();
+  readonly #waiting = new Map<string, () => Promise<void>>();
   #timer: NodeJS.Timeout | undefined;
   #writes: Promise<void> = Promise.resolve();
 
@@ -46,17 +46,15 @@ export class DiskCache {
   }
 
   /** Writes a little later. A text that holds a secret is not written at all. */
-  write(key: string, serialise: () => string): void {
-    this.#waiting.set(key, serialise);
+  write(key: string, serialise: () => string, secrets = this.secrets): void {
+    this.#waiting.set(key, () => this.#store(key, serialise(), secrets));
     this.#timer ??= setTimeout(() => void this.flush(), WRITE_DELAY_MS).unref();
   }
 
   flush(): Promise<void> {
     clearTimeout(this.#timer);
     this.#timer = undefined;
-    for (const [key, serialise] of this.#waiting) {
-      this.#writes = this.#writes.then(() => this.#store(key, serialise())).catch(() => {});
-    }
+    for (const store of this.#waiting.values()) this.#writes = this.#writes.then(store).catch(() => {});
     this.#waiting.clear();
     return this.#writes;
   }
@@ -66,8 +64,8 @@ export class DiskCache {
     return join(this.folder, cacheKey(key, basename(import.meta.filename)));
   }
 
-  async #store(key: string, json: string): Promise<void> {
-    if (this.secrets.redact(json) !== json) return;
+  async #store(key: string, json: string, secrets: Secrets): Promise<void> {
+    if (secrets.occurIn(json)) return;
     const bytes = Buffer.from(asAscii(json), 'latin1');
     await writeFileAtomically(this.#pathOf(key), Buffer.concat([Buffer.from(checksum(bytes)), bytes]), 0o600);
     await this.#prune();

@@ -14,7 +14,6 @@ import { ManualSet } from './manuals/manual-set.js';
 import { Registrations } from './manuals/registrations.js';
 import type { ToolRepository } from './plugin.js';
 import type { Runtime } from './runtime.js';
-import { redactResult } from './secrets/in-results.js';
 import type { Secrets } from './secrets/secrets.js';
 import { type EngineOptions, type Foundation, layFoundation } from './setup.js';
 import { type IndexedTool, mayBelongTo, ToolIndex } from './tool-index.js';
@@ -67,8 +66,7 @@ export class Engine {
       manualNames: () => this.#manuals.namesWithVariables(),
       changed: () => this.#changed(),
       announce: (manual, method, params) => {
-        const notice = { manual, method, params: redactResult(params, this.secrets) as JsonObject | undefined };
-        for (const listener of this.#noticeListeners) listener(notice);
+        for (const listener of this.#noticeListeners) listener({ manual, method, params });
       },
     };
     this.#manuals = new ManualSet(this.runtime);

@@ -1,3 +1,4 @@
+import type { Engine } from '../engine/engine.js';
 import type { IndexedTool } from '../engine/tool-index.js';
 import type { BridgeConfig } from '../model/bridge-config.js';
 import type { Tool, ToolAnnotations } from '../model/manual.js';
@@ -40,14 +41,15 @@ function titleFrom(localName: string): string {
 
 export function publishTool(
   { tool, publishedName, localName }: IndexedTool,
-  schemas: BridgeConfig['schemas'],
+  { bridge: { schemas }, secrets }: Engine,
 ): PublishedTool {
   const { title = titleFrom(localName), ...hints } = tool.annotations ?? {};
   const outputSchema = outputSchemaOf(tool, schemas);
   return {
     name: publishedName,
     title: shorten(title, MAX_TITLE_CHARS),
-    description: shorten(descriptionOf(tool), MAX_DESCRIPTION_CHARS),
+    // A secret that was cut in two would no longer be found.
+    description: shorten(secrets.redact(descriptionOf(tool)), MAX_DESCRIPTION_CHARS),
     inputSchema: inputSchemaOf(tool, schemas),
     ...(outputSchema && { outputSchema }),
     ...(Object.keys(hints).length > 0 && { annotations: hints }),

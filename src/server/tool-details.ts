@@ -1,5 +1,6 @@
 import type { Engine } from '../engine/engine.js';
 import { maskTemplate } from '../engine/secrets/in-templates.js';
+import { redactTools } from '../engine/secrets/in-tools.js';
 import type { IndexedTool } from '../engine/tool-index.js';
 import { selfContained } from '../model/schema.js';
 import { type JsonObject, mapStrings } from '../model/values.js';
@@ -24,9 +25,9 @@ export function toolDetails({ tool, manual, publishedName }: IndexedTool, engine
     annotations: tool.annotations,
     inputs: isOriginal ? selfContained(tool.inputs) : portableSchema(tool.inputs, { maxBytes }),
     outputs: isSmall ? outputs : outlineOf(tool.outputs),
-    tool_call_template: maskTemplate(tool.tool_call_template ?? entry),
   };
-  return engine.secrets.isEmpty ? details : (mapStrings(details, engine.secrets.redact) as JsonObject);
+  const template = mapStrings(maskTemplate(tool.tool_call_template ?? entry), manual.secrets.redact);
+  return { ...redactTools(details, manual.secrets), tool_call_template: template };
 }
 
 /** An output may be of any type, so it is shortened as the one field of an object. */

@@ -1,5 +1,6 @@
 import { cacheKey } from '../engine/cache.js';
 import type { Engine } from '../engine/engine.js';
+import { redactTools } from '../engine/secrets/in-tools.js';
 import type { IndexedTool } from '../engine/tool-index.js';
 import { asAscii } from '../model/json-bytes.js';
 import { remember } from '../model/remember.js';
@@ -26,6 +27,14 @@ export class ToolPages {
 
   /** The page that starts at the tool at `start`, with the bridge's `own` tools at its end. */
   async page(listed: readonly IndexedTool[], start: number, own: PublishedTool[]): Promise<Buffer> {
+    const page = await this.#cachedOrBuilt(listed, start, own);
+    const { secrets } = this.engine;
+    // An upstream may describe a tool with its own settings. They may become known as secrets after it was published.
+    if (secrets.isEmpty || !secrets.occurIn(page.toString('latin1'))) return page;
+    return Buffer.from(asAscii(JSON.stringify(redactTools(JSON.parse(page.toString('latin1')), secrets))), 'latin1');
+  }
+
+  async #cachedOrBuilt(listed: readonly IndexedTool[], start: number, own: PublishedTool[]): Promise<Buffer> {
     const { cache } = this.engine.runtime;
     const ownJson = own.map((tool) => asAscii(JSON.stringify(tool)));
     const key = start === 0 && cache ? this.#keyOf(listed, ownJson) : undefined;
@@ -37,11 +46,7 @@ export class ToolPages {
   }
 
   readonly #publish = (entry: IndexedTool): string =>
-    remember(this.#published, entry, () => {
-      const tool = publishTool(entry, this.engine.bridge.schemas);
-      // An upstream may describe a tool with its own settings, such as a connection string.
-      return asAscii(JSON.stringify({ ...tool, description: this.engine.secrets.redact(tool.description) }));
-    });
+    remember(this.#published, entry, () => asAscii(JSON.stringify(publishTool(entry, this.engine))));
 
   #build(listed: readonly IndexedTool[], start: number, own: string[]): Buffer {
     const tools: string[] = [];

@@ -99,13 +99,21 @@ test('a template that is shown keeps its references and loses its literals', () 
       url: 'https://ann:hunter22@example.com/a?api_key=literal&page={page}&token=${T}',
       headers: { Accept: 'text/csv', 'X-Tenant': 'acme', Authorization: 'Bearer ${T}' },
       auth: { auth_type: 'basic', username: 'ann', password: 'hunter22' },
-      config: { mcpServers: { s: { command: 'node', args: ['--key', 'k', '${A}'], env: { A: 'b' } } } },
+      config: {
+        mcpServers: {
+          s: { command: 'node', args: ['--key', 'k', '${A}', '-pk', '--pin=1', '--n={n}', '{x}'], env: { A: 'b' } },
+        },
+      },
     }),
   ).toEqual({
     url: 'https://ann:***@example.com/a?api_key=***&page={page}&token=${T}',
     headers: { Accept: 'text/csv', 'X-Tenant': '***', Authorization: 'Bearer ${T}' },
     auth: { auth_type: 'basic', username: 'ann', password: '***' },
-    config: { mcpServers: { s: { command: 'node', args: ['***', '***', '${A}'], env: { A: '***' } } } },
+    config: {
+      mcpServers: {
+        s: { command: 'node', args: ['--key', '***', '${A}', '***', '--pin=***', '--n={n}', '{x}'], env: { A: '***' } },
+      },
+    },
   });
 });
 
@@ -114,4 +122,19 @@ test('weeks of tokens push out old tokens, but never a configured secret', () =>
   secrets.add('the-configured-key');
   for (let count = 0; count <= 2000; count++) secrets.addPassing(`token-${count}-of-many`);
   expect(secrets.redact('the-configured-key token-0-of-many token-1-of-many')).toBe('*** token-0-of-many ***');
+});
+
+test.each([
+  ['as a literal key', () => apiKey('transfer-failed')],
+  ['as a token', (url) => ({ auth: { auth_type: 'oauth2', token_url: url, client_id: 'a', client_secret: 'b' } })],
+])("a fetched manual that gives a text %s blanks it in its own results, and in no other's", async (_how, authFor) => {
+  const api = await startApi(({ path }) =>
+    path === '/manual' ? { tools: [httpTool('t', api.url, authFor(api.url))] } : { access_token: 'transfer-failed' },
+  );
+  const client = await createClient([
+    { name: 'far', call_template_type: 'http', url: `${api.url}/manual` },
+    inlineManual('bank', [httpTool('t', api.url)]),
+  ]);
+  expect(await client.callTool('far.t')).toEqual({ access_token: '***' });
+  expect(await client.callTool('bank.t')).toEqual({ access_token: 'transfer-failed' });
 });

@@ -2,7 +2,17 @@ import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
-import { callJson, callText, connectBridge, ERAS, runCli, textOf, toolNames } from '../support/bridge.js';
+import {
+  callJson,
+  callText,
+  connectBridge,
+  connectOverHttp,
+  ERAS,
+  runCli,
+  startHttpBridge,
+  textOf,
+  toolNames,
+} from '../support/bridge.js';
 import { httpTool, inlineManual, startApi, tempFolder, writeFiles } from '../support/fixtures.js';
 
 const NOWHERE = 'http://127.0.0.1:1';
@@ -112,6 +122,42 @@ test('a description that repeats a secret is listed without it', async () => {
     variables: { PASSWORD: 'the-database-password' },
   };
   expect((await (await connectBridge({ config })).listTools()).tools[0].description).toBe('Uses ***');
+});
+
+test.each(['portable', 'original'])('no route shows a secret in a %s schema, or breaks the tool', async (schemas) => {
+  const key = 'key-5f2c9e71d04b';
+  const password = { type: 'string', format: 'password' };
+  const properties = {
+    password,
+    default: { type: 'string', default: key, examples: [key], description: `Such as ${key}` },
+    type: { type: 'string', enum: [key, 'other'], pattern: `^${key}$` },
+  };
+  const inputs = { type: 'object', properties, required: ['password'] };
+  const tool = { inputs, tags: [key], annotations: { title: key }, description: 'Logs in' };
+  const config = {
+    manual_call_templates: [inlineManual('m', [httpTool('password', NOWHERE, {}, tool)])],
+    variables: { API_KEY: key, DB_PASSWORD: 'password' },
+    bridge: { schemas },
+  };
+  const { url } = await startHttpBridge({ config });
+  const client = await connectOverHttp(url);
+  const shown = [
+    (await client.listTools()).tools[0],
+    (await callJson(client, 'search_tools', { task_description: 'logs in' })).tools[0],
+    (await callJson(client, 'tool_info', { tool_name: 'm.password' })).tool,
+    (await (await fetch(`${url}/utcp`)).json()).tools[0],
+  ];
+  expect(JSON.stringify(shown)).not.toContain(key);
+  for (const { name, inputSchema, input_schema, inputs } of shown) {
+    const schema = inputSchema ?? input_schema ?? inputs;
+    expect(name).toMatch(/^m[._]password$/);
+    expect(schema).toMatchObject({
+      required: ['password'],
+      properties: { password: { type: 'string' }, default: { description: expect.stringContaining('Such as ***') } },
+    });
+    expect(schema.properties.type).not.toHaveProperty('enum');
+  }
+  if (schemas === 'original') expect(shown[0].inputSchema.properties.password).toEqual(password);
 });
 
 test('bridge_status is listed while a manual has a problem, and gives the fix', async () => {

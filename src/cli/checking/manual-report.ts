@@ -25,10 +25,9 @@ export interface ManualReport extends Findings {
   variables: VariableReport[];
 }
 
-export const tokensOf = (entries: readonly IndexedTool[], { bridge }: Engine): number =>
+export const tokensOf = (entries: readonly IndexedTool[], engine: Engine): number =>
   Math.ceil(
-    entries.reduce((sum, entry) => sum + JSON.stringify(publishTool(entry, bridge.schemas)).length, 0) /
-      CHARS_PER_TOKEN,
+    entries.reduce((sum, entry) => sum + JSON.stringify(publishTool(entry, engine)).length, 0) / CHARS_PER_TOKEN,
   );
 
 /** The slots of a hand-written URL that no argument fills. */

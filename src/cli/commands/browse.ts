@@ -1,6 +1,7 @@
 import { LOCAL_CALLER } from '../../engine/caller.js';
 import type { Engine } from '../../engine/engine.js';
 import { requiredVariables } from '../../engine/manuals/required-variables.js';
+import { redactTools } from '../../engine/secrets/in-tools.js';
 import type { IndexedTool } from '../../engine/tool-index.js';
 import { stringifyJson } from '../../model/json.js';
 import { plural } from '../../model/text.js';
@@ -16,11 +17,11 @@ function printTools(entries: readonly IndexedTool[], engine: Engine, json: boole
     const summary = ({ tool, publishedName }: IndexedTool) => ({
       name: tool.name,
       published_name: publishedName,
-      description: engine.secrets.redact(tool.description),
+      description: tool.description,
       tags: tool.tags,
       annotations: tool.annotations,
     });
-    printJson(entries.map(summary));
+    printJson(redactTools(entries.map(summary), engine.secrets));
     return;
   }
   const rows = entries.map(({ tool }) => toolRow(tool, engine));

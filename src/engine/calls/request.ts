@@ -125,12 +125,12 @@ function forwardedHeaders({ entry }: LoadedManual, caller: Caller): [name: strin
 }
 
 /**
- * The engine's secrets, and those that this caller forwards. The latter count for its own call alone:
+ * The manual's secrets, and those that this caller forwards. The latter count for its own call alone:
  * otherwise any caller could have a text of its choice blanked in everyone's results.
  */
 export function secretsOfCall(manual: LoadedManual, caller: Caller): Secrets {
-  if (!manual.entry.forward_headers) return manual.runtime.secrets;
-  const secrets = new Secrets(manual.runtime.secrets);
+  if (!manual.entry.forward_headers) return manual.secrets;
+  const secrets = new Secrets(manual.secrets);
   for (const [name, value] of forwardedHeaders(manual, caller)) {
     for (const secret of secretsIn(value, ['headers', name], undefined)) secrets.add(secret);
   }

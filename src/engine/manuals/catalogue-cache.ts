@@ -6,6 +6,7 @@ import type { JsonObject } from '../../model/values.js';
 import type { Discovery } from '../protocol.js';
 import type { Runtime } from '../runtime.js';
 import { maskTemplate } from '../secrets/in-templates.js';
+import type { LoadedManual } from './loaded-manual.js';
 import type { Provenance } from './provenance.js';
 
 /** A manual's tools, with where they came from. */
@@ -39,11 +40,11 @@ export async function readCatalogue(runtime: Runtime, key: string): Promise<Cata
 }
 
 export function writeCatalogue(
-  runtime: Runtime,
+  { runtime, secrets }: LoadedManual,
   key: string,
   { manual, warnings, notes, provenance }: Catalogue,
 ): void {
-  runtime.cache?.write(key, () => {
+  const serialise = () => {
     const masked: string[] = [];
     const withoutLiterals = (tool: Tool): Tool => {
       const template = tool.tool_call_template;
@@ -58,7 +59,8 @@ export function writeCatalogue(
     const cached: CachedCatalogue = { manual: packed, warnings, notes, provenance, masked };
     const print = provenance.converted ? JSON.stringify : stringifyJson;
     return `${print(cached)}\n${$defs ? print($defs) : ''}`;
-  });
+  };
+  runtime.cache?.write(key, serialise, secrets);
 }
 
 const contentOf = ({ manual, warnings, notes, provenance }: Catalogue) =>

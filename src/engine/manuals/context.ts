@@ -6,6 +6,7 @@ import type { TlsOptions } from '../../net/types.js';
 import type { Deadline } from '../deadline.js';
 import { readBoundedFile } from '../files.js';
 import type { ProtocolContext } from '../protocol.js';
+import { redactResult } from '../secrets/in-results.js';
 import type { Secrets } from '../secrets/secrets.js';
 import type { Scope } from '../variables/scope.js';
 import type { LoadedManual } from './loaded-manual.js';
@@ -16,7 +17,7 @@ export type ContextInput = Pick<NetworkBinding, 'policy'> &
   Partial<Pick<NetworkBinding, 'fixedHeaders' | 'callerHeaders' | 'onContact'>> & {
     deadline: Deadline;
     variables: Scope;
-    /** Default: the engine's. */
+    /** Default: the manual's. */
     secrets?: Secrets;
     /** Whether the template in hand was written on this machine. */
     mayReadFiles: boolean;
@@ -36,9 +37,8 @@ export async function readTlsFiles(files: TlsFiles, resolvePath: (path: string) 
 
 /** What a protocol gets for one call or discovery of a manual. */
 export function protocolContext(manual: LoadedManual, input: ContextInput): ProtocolContext {
-  const { runtime } = manual;
-  const hide = runtime.secrets.addPassing;
-  const { redact, redactMessage } = input.secrets ?? runtime.secrets;
+  const { runtime, hide } = manual;
+  const { redact, redactMessage } = input.secrets ?? manual.secrets;
   const { deadline } = input;
   const { timeLeftMs } = deadline;
   return {
@@ -78,6 +78,7 @@ export function protocolContext(manual: LoadedManual, input: ContextInput): Prot
     redact,
     keep: manual.resources.keep,
     update: manual.update,
-    announce: (method, params) => runtime.announce(manual.name, method, params),
+    announce: (method, params) =>
+      runtime.announce(manual.name, method, redactResult(params, manual.secrets) as typeof params),
   };
 }

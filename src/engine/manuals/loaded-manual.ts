@@ -11,6 +11,7 @@ import { lowerCased } from '../../net/headers.js';
 import type { HeaderMap, TlsOptions } from '../../net/types.js';
 import type { Discovery, ManualInfo } from '../protocol.js';
 import type { Runtime } from '../runtime.js';
+import { Secrets } from '../secrets/secrets.js';
 import { Scope, type Standing } from '../variables/scope.js';
 import { admit } from './admission.js';
 import { type Catalogue, isSameCatalogue, writeCatalogue } from './catalogue-cache.js';
@@ -35,6 +36,11 @@ export interface ManualStatus {
 export class LoadedManual implements ManualInfo {
   readonly name: string;
   readonly resources = new Resources();
+  /**
+   * The engine's secrets, and those that a fetched or model's manual brings itself. The latter count for it alone:
+   * otherwise it could have a text of its choice blanked in every other manual's results.
+   */
+  readonly secrets: Secrets;
   /** The local files that its tools came from. */
   readonly files = new Set<string>();
   readonly tls: (() => Promise<TlsOptions>) | undefined;
@@ -57,6 +63,7 @@ export class LoadedManual implements ManualInfo {
     readonly runtime: Runtime,
   ) {
     this.name = sanitiseManualName(entry.name);
+    this.secrets = new Secrets(runtime.secrets);
     const { tls } = entry;
     this.tls = tls && lazy(async () => readTlsFiles(await this.entryScope().fill(tls), runtime.resolvePath));
   }
@@ -78,7 +85,12 @@ export class LoadedManual implements ManualInfo {
     return this.registrar === 'config' && this.runtime.settings.config.sources?.has(this.entry.name) === true;
   }
 
-  readonly log: Logger = (level, message) => this.runtime.log(level, `${this.name}: ${message}`);
+  readonly log: Logger = (level, message) =>
+    this.runtime.log(level, `${this.name}: ${this.secrets.redactMessage(message)}`);
+
+  /** For what its tools obtain, such as tokens. */
+  readonly hide = (secret: string): void =>
+    (this.origin === 'local' ? this.runtime.secrets : this.secrets).addPassing(secret);
 
   entryScope(): Scope {
     return this.#scope(this.registrar === 'model' ? 'model' : 'config');
@@ -128,7 +140,7 @@ export class LoadedManual implements ManualInfo {
     const hasGaps = isLazy && catalogue.warnings.length > 0;
     const isWorthCaching = catalogue.provenance.origin === 'fetched' || isLazy;
     if (this.key && isWorthCaching && !hasGaps && this.registrar === 'config') {
-      writeCatalogue(this.runtime, this.key, catalogue);
+      writeCatalogue(this, this.key, catalogue);
     }
   }
 
@@ -138,7 +150,7 @@ export class LoadedManual implements ManualInfo {
   };
 
   fail(error: unknown): void {
-    const failure = this.runtime.secrets.redactError(toUtcpError(error));
+    const failure = this.secrets.redactError(toUtcpError(error));
     const isNews = failure.message !== this.error?.message;
     this.error = failure;
     if (!isNews) return;
@@ -157,14 +169,15 @@ export class LoadedManual implements ManualInfo {
       registrar: this.registrar,
       state: catalogue ? 'ready' : error ? 'failed' : 'loading',
       tools: this.tools.length,
-      problems: [...problems, ...(more > 0 ? [`And ${more} more.`] : [])].map(this.runtime.secrets.redact),
+      problems: [...problems, ...(more > 0 ? [`And ${more} more.`] : [])].map(this.secrets.redact),
       loadMs: this.loadMs,
     };
   }
 
   #scope(standing: Standing): Scope {
     const { settings, secrets, manualNames } = this.runtime;
-    return new Scope({ sources: settings.sources, secrets, manualNames }, this.name, standing);
+    const hide = (standing === 'config' || standing === 'local' ? secrets : this.secrets).add;
+    return new Scope({ sources: settings.sources, secrets, hide, manualNames }, this.name, standing);
   }
 
   #entryWarnings(): string[] {

@@ -16,7 +16,7 @@ const MIN_CACHED_BYTES = 256 * 1024;
 const REFERENCE_TIMEOUT_MS = 30_000;
 
 /** What a document may draw on, given where it came from. */
-export interface DocumentSource {
+interface DocumentSource {
   provenance: Provenance;
   /** An absolute path or URL. */
   location: string | undefined;
@@ -42,7 +42,7 @@ async function readReferenced(location: string, manual: LoadedManual, source: Do
   const { headers, auth } = isOwnOrigin ? await manual.discoveryCredentials() : { headers: {}, auth: [] };
   const signal = AbortSignal.any([source.signal, AbortSignal.timeout(REFERENCE_TIMEOUT_MS)]);
   const response = await source.network.request({ url: location, method: 'GET', headers, auth, signal });
-  if (response.status >= 300) throw await httpFailure(response, manual.runtime.secrets.redact);
+  if (response.status >= 300) throw await httpFailure(response, manual.secrets.redact);
   return parseDocument(await response.bytes(MAX_DOCUMENT_BYTES), withoutSecrets(location));
 }
 
@@ -94,6 +94,6 @@ export async function readManual(content: unknown, manual: LoadedManual, source:
   const origin = provenance.origin === 'local' && referenced.some(isUrl) ? 'fetched' : provenance.origin;
   const catalogue = { ...reading, provenance: { ...provenance, origin, converted: true } };
   if (!key || referenced.length > 0) return catalogue;
-  writeCatalogue(runtime, key, catalogue);
+  writeCatalogue(manual, key, catalogue);
   return { ...catalogue, contentKey: key };
 }

@@ -61,7 +61,7 @@ function selective(processor: PostProcessor, { type, options }: PartConfig): Sel
 export async function buildSettings(config: Config, input: SettingsInput): Promise<Settings> {
   const { registry, secrets, log, environment, resolvePath } = input;
   const contextWith = (sources: VariableSources): PartContext => {
-    const scope = new Scope({ sources, secrets, manualNames: () => [] }, undefined, 'config');
+    const scope = new Scope({ sources, secrets, hide: secrets.add, manualNames: () => [] }, undefined, 'config');
     return { resolvePath, log, redact: secrets.redact, fill: (value) => scope.fill(value) };
   };
   const beforeLoaders = contextWith(new VariableSources(config.variables, [], environment, secrets));

@@ -7,6 +7,10 @@ const NAMED_VALUES = ['headers', 'tool_headers', 'env', 'env_vars', 'query_param
 const HARMLESS_HEADER = /^(?:accept|accept-language|content-type|user-agent)$/i;
 const ONLY_REFERENCES = /^(?:(?:Bearer|Basic|Token) )?(?:\$\{(?:env:)?\w+\}|\$\w+)*$/i;
 
+/** The name of a flag. In `-pWORD`, the word may be a password. */
+const FLAG = /^(?:--[a-z][a-z-]*(?:=|$)|-[a-zA-Z]$|--$)/;
+const ONLY_PLACEHOLDER = /^(?:\{[\w.-]+\}|UTCP_ARG_\w+_UTCP_END)$/;
+
 /** Whether the string at this place in a template is a secret. */
 export function holdsSecret(path: readonly string[]): boolean {
   const key = path.at(-1) ?? '';
@@ -46,11 +50,18 @@ export function secretsIn(text: string, path: readonly string[], template: unkno
   return /^\w+:\/\//.test(text) ? [...secrets, ...secretsInUrl(text)] : secrets;
 }
 
+function maskArgument(word: string): string {
+  const flag = FLAG.exec(word)?.[0] ?? '';
+  const value = word.slice(flag.length);
+  return ONLY_REFERENCES.test(value) || ONLY_PLACEHOLDER.test(value) ? word : flag + MASK;
+}
+
 /** A template fit to be shown or cached: its literal secrets, and its literal `env`, `headers` and `args` values, masked. */
 export const maskTemplate = <T>(template: T): T =>
   mapStrings(template, (text, path) => {
     const parent = path.at(-2) ?? '';
-    const isPrivate = parent === 'args' || (parent !== 'query_params' && NAMED_VALUES.includes(parent));
+    if (parent === 'args' && !holdsSecret(path)) return maskArgument(text);
+    const isPrivate = parent !== 'query_params' && NAMED_VALUES.includes(parent);
     if (holdsSecret(path) || (isPrivate && !HARMLESS_HEADER.test(path.at(-1) ?? ''))) {
       return ONLY_REFERENCES.test(text) ? text : MASK;
     }

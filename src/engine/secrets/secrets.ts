@@ -59,13 +59,17 @@ export class Secrets {
   /** For what the operator set. */
   readonly add = (secret: string): void => this.#addTo(this.#configured, secret);
 
-  /** For tokens, and for what others' manuals hold. However many come, they never push out what the operator set. */
+  /** For tokens. However many come, they never push out what the operator set. */
   readonly addPassing = (secret: string): void => {
     if (!this.#configured.has(secret)) this.#addTo(this.#passing, secret);
   };
 
   /** For results. */
   readonly redact = (text: string): string => this.#mask(text, MIN_LENGTH_IN_RESULTS);
+
+  occurIn(text: string): boolean {
+    return this.redact(text) !== text;
+  }
 
   /** For errors and log lines, where short secrets go too if they stand as whole words. */
   readonly redactMessage = (text: string): string => this.#mask(text, MIN_LENGTH_IN_MESSAGES);

@@ -11,9 +11,12 @@ import { belongsTo, namespaceOf, type Reference, referencesIn, type Syntax, subs
 /** Where a reference stands, which decides what it may read. */
 export type Standing = 'config' | 'local' | 'fetched' | 'model';
 
-export interface ScopeSetting {
+interface ScopeSetting {
   sources: VariableSources;
+  /** Told the secret values of variables. */
   secrets: Secrets;
+  /** Told the secrets in a template once it is filled in, which its author may have chosen. */
+  hide(secret: string): void;
   /** The names of all the manuals that have variables. */
   manualNames(): readonly string[];
 }
@@ -58,8 +61,7 @@ export class Scope implements Variables {
 
   /** Fills in every string, and hides each secret in the outcome, literal ones too. */
   async fillBy<T>(value: T, { syntaxAt, isArgument }: FillRules): Promise<T> {
-    const { secrets } = this.setting;
-    const hide = this.standing === 'config' || this.standing === 'local' ? secrets.add : secrets.addPassing;
+    const { secrets, hide } = this.setting;
     const values = new Map<string, string | undefined>();
     mapStrings(value, (text, path) => {
       for (const { name } of referencesIn(text, syntaxAt(path))) values.set(name, undefined);

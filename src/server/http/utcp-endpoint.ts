@@ -3,6 +3,7 @@ import { unescape as unescapeUrl } from 'node:querystring';
 import qs from 'qs';
 import type { Engine } from '../../engine/engine.js';
 import { type Exchange, Refusal, type Route, sendJson } from '../../engine/route.js';
+import { redactTools } from '../../engine/secrets/in-tools.js';
 import { type ErrorCode, explain, TryLaterError, toUtcpError } from '../../model/errors.js';
 import { manualOf, type Tool } from '../../model/manual.js';
 import { Binary, JsonText, plainValue } from '../../model/results.js';
@@ -34,11 +35,14 @@ const TOKEN_PLACEHOLDER = {
 /** A tool as other UTCP clients get it. Its own template stays here, and with it every address and secret. */
 function callbackTool(tool: Tool, engine: Engine, baseUrl: string, needsToken: boolean): Tool {
   const url = baseUrl + TOOLS_PATH + encodeURIComponent(tool.name);
-  return {
-    name: tool.name,
-    description: engine.secrets.redact(descriptionOf(tool)),
+  const shown = {
+    description: descriptionOf(tool),
     tags: tool.tags,
     inputs: inputSchemaOf(tool, engine.bridge.schemas),
+  };
+  return {
+    name: tool.name,
+    ...redactTools(shown, engine.secrets),
     outputs: {},
     tool_call_template: {
       call_template_type: 'http',

@@ -1,5 +1,5 @@
 import { requiredVariables } from '../../engine/manuals/required-variables.js';
-import { redactResult } from '../../engine/secrets/in-results.js';
+import { redactTools } from '../../engine/secrets/in-tools.js';
 import type { Tool } from '../../model/manual.js';
 import { shorten } from '../../model/text.js';
 import type { JsonObject } from '../../model/values.js';
@@ -33,7 +33,7 @@ export async function runSearch(
     description: shorten(engine.secrets.redact(descriptionOf(tool)), SEARCH_DESCRIPTION_CHARS),
     ...argumentsOf(tool, share),
   }));
-  return jsonResult(redactResult({ tools }, engine.secrets));
+  return jsonResult(redactTools({ tools }, engine.secrets));
 }
 
 const WITH_SCHEMAS: MatchForm = {
