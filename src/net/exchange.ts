@@ -1,4 +1,4 @@
-import { pipeline, type Readable, type Transform } from 'node:stream';
+import { pipeline, type Readable, Transform } from 'node:stream';
 import * as zlib from 'node:zlib';
 import type { Dispatcher } from 'undici';
 import { tooLarge, UtcpError } from '../model/errors.js';
@@ -20,11 +20,26 @@ export interface Outgoing {
 const DEFAULT_HEADERS = { accept: '*/*', 'accept-encoding': 'gzip, br', 'user-agent': `utcp-bridge/${VERSION}` };
 const MAX_ENCODINGS = 3;
 
+/** Some servers send `deflate` without the header that it should have. It gets one, unless it is gzip after all. */
+function withZlibHeader(): Transform {
+  let isFirst = true;
+  return new Transform({
+    transform(chunk: Buffer, _encoding, done) {
+      const [first = 0] = chunk;
+      if (isFirst && (first & 0x0f) !== 8 && first !== 0x1f) this.push(Buffer.of(0x78, 0x9c));
+      isFirst = false;
+      done(null, chunk);
+    },
+  });
+}
+
 // Flushing at the end lets an empty body that is labelled as compressed through.
-const DECODERS = new Map<string, () => Transform>([
-  ['gzip', () => zlib.createUnzip({ finishFlush: zlib.constants.Z_SYNC_FLUSH })],
-  ['deflate', () => zlib.createUnzip({ finishFlush: zlib.constants.Z_SYNC_FLUSH })],
-  ['br', () => zlib.createBrotliDecompress({ finishFlush: zlib.constants.BROTLI_OPERATION_FLUSH })],
+const unzip = () => zlib.createUnzip({ finishFlush: zlib.constants.Z_SYNC_FLUSH });
+
+const DECODERS = new Map<string, () => Transform[]>([
+  ['gzip', () => [unzip()]],
+  ['deflate', () => [withZlibHeader(), unzip()]],
+  ['br', () => [zlib.createBrotliDecompress({ finishFlush: zlib.constants.BROTLI_OPERATION_FLUSH })]],
 ]);
 
 function unpacked(body: Readable, contentEncoding = ''): Readable {
@@ -34,10 +49,10 @@ function unpacked(body: Readable, contentEncoding = ''): Readable {
     body.destroy();
     throw new UtcpError('LIMIT_EXCEEDED', `The reply is compressed more than ${MAX_ENCODINGS} times over.`);
   }
-  return names.reduceRight((stream, name) => {
-    const decoder = DECODERS.get(name.trim().replace(/^x-/, ''));
-    return decoder ? pipeline(stream, decoder(), () => {}) : stream;
-  }, body);
+  return names
+    .reverse()
+    .flatMap((name) => DECODERS.get(name.trim().replace(/^x-/, ''))?.() ?? [])
+    .reduce((stream: Readable, decoder) => pipeline(stream, decoder, () => {}), body);
 }
 
 function readAll(stream: Readable, limit: number): Promise<Uint8Array> {

@@ -1,4 +1,4 @@
-import { brotliCompressSync, deflateSync, gzipSync } from 'node:zlib';
+import { brotliCompressSync, deflateRawSync, deflateSync, gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { Binary } from '../../src/index.js';
 import { explain } from '../../src/model/errors.js';
@@ -45,6 +45,7 @@ test.each([
   ['a PDF', typed('application/pdf'), '%PDF', new Binary(Buffer.from('%PDF'), 'application/pdf')],
   ['gzip', typed('application/json', { 'content-encoding': 'gzip' }), gzipSync('[1]'), [1]],
   ['deflate', typed('application/json', { 'content-encoding': 'deflate' }), deflateSync('[1]'), [1]],
+  ['raw deflate', typed('application/json', { 'content-encoding': 'deflate' }), deflateRawSync('[1]'), [1]],
   [
     'brotli over gzip',
     typed('application/json', { 'content-encoding': 'gzip, br' }),
