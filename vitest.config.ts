@@ -10,5 +10,9 @@ export default defineConfig({
     expect: { poll: { timeout: 20_000 } },
     // Much of a test's time is waiting for another process.
     maxWorkers: '150%',
+    // A process for each file would load the SDKs anew each time. So whatever a test changes is put back after it.
+    isolate: false,
+    restoreMocks: true,
+    unstubEnvs: true,
   },
 });

@@ -40,7 +40,9 @@ async function startDaemon(program, args, port) {
 /** A Redis on loopback. To start it again with its data, pass the stopped one. `args(port)` gives more settings. */
 export async function startRedis({ port, folder = tempFolder(), args = (_port) => [] } = {}) {
   port ??= await freePort();
-  const settings = ['--bind', '127.0.0.1', '--port', port, '--dir', folder, '--appendonly', 'yes', ...args(port)];
+  // It is stopped with SIGKILL, so a write must be on disk before it is answered.
+  const storage = ['--dir', folder, '--appendonly', 'yes', '--appendfsync', 'always'];
+  const settings = ['--bind', '127.0.0.1', '--port', port, ...storage, ...args(port)];
   const daemon = await startDaemon('redis-server', settings.map(String), port);
   const url = `redis://127.0.0.1:${port}`;
   async function command(...words) {

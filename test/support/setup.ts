@@ -1,4 +1,5 @@
 import fc from 'fast-check';
+import { afterEach, vi } from 'vitest';
 
 fc.configureGlobal({ seed: Number(process.env.PROPERTY_SEED ?? 20261221) });
 
@@ -6,3 +7,5 @@ fc.configureGlobal({ seed: Number(process.env.PROPERTY_SEED ?? 20261221) });
 for (const name of Object.keys(process.env)) {
   if (/^(https?|all|no)_proxy$/i.test(name)) delete process.env[name];
 }
+
+afterEach(() => void vi.useRealTimers());
