@@ -69,7 +69,6 @@ describe('--header goes on discovery', () => {
     ['where the API is on the same origin', (api) => ['--base-url', api.url], false, ['mine']],
     ['not where it is on another', () => ['--base-url', 'http://127.0.0.1:1'], true, [undefined]],
     ['not where the document is public', () => [], false, [undefined]],
-    ['where the document asks for a login', () => [], true, [undefined, 'mine']],
   ])('%s', async (_where, flagsFor, isPrivate, sent) => {
     const api = await startApi(({ headers }, response) =>
       isPrivate && !headers['x-key'] ? response.writeHead(401).end() : { tools: [] },
@@ -78,6 +77,13 @@ describe('--header goes on discovery', () => {
     const gets = api.requests.filter(({ method }) => method === 'GET');
     expect(gets.map(({ headers }) => headers['x-key']).slice(0, 2)).toEqual(sent);
     if (!sent.includes('mine')) expect(api.requests.filter(({ headers }) => headers['x-key'])).toEqual([]);
+  });
+
+  test('not to a host that merely asks for a login, and the error names the fix', async () => {
+    const host = await startApi((_request, response) => response.writeHead(403).end());
+    const { stderr } = await runCli(['list', `${host.url}/openapi.json`, '-H', 'X-Key: mine']);
+    expect(host.requests.map(({ headers }) => headers['x-key'])).toEqual([undefined]);
+    expect(stderr).toContain("give the API's address with --base-url");
   });
 });
 

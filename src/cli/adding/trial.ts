@@ -49,7 +49,8 @@ const isWaiting = ({ error }: LoadedManual, addition: Addition) =>
   error?.code === 'VARIABLE_NOT_FOUND' || ('server' in addition && !addition.server.headers && isRefusal(error));
 
 function whyNot({ error, entry, catalogue }: LoadedManual): UtcpError {
-  if (error && isRefusal(error)) error.hint = "Give its credentials with --header 'Name: ${VARIABLE}'.";
+  if (error && isRefusal(error) && !entry.tool_headers)
+    error.hint = "Give its credentials with --header 'Name: ${VARIABLE}'.";
   return error ?? new UtcpError('INVALID_DOCUMENT', `"${entry.name}" has no tools.`, { hint: catalogue?.warnings[0] });
 }
 
@@ -62,24 +63,34 @@ function nothingAtOrigin(locked: LoadedManual | undefined): UtcpError {
   });
 }
 
+/** A bare origin is the API's own address, so a document there that asks for credentials may be sent the API's. */
+function withApiHeaders(addition: Addition): Addition | undefined {
+  if (!('entry' in addition)) return undefined;
+  const { tool_headers, headers, base_url } = addition.entry;
+  return tool_headers && !headers && !base_url ? { entry: { ...addition.entry, headers: tool_headers } } : undefined;
+}
+
 /** Loads each candidate in turn, until one has tools. `base` is the config around it. */
 export async function tryCandidates(engine: Engine, base: Config, candidates: Candidates): Promise<Trial> {
   const [likeliest, ...others] = candidates.forms;
   let doing = '';
-  const attempt = (addition: Addition) => {
+  const attempt = async (addition: Addition): Promise<Trial> => {
     const { url, file_path, command } = 'entry' in addition ? addition.entry : addition.server;
     doing = engine.secrets.redact(`${command ? 'Starting' : 'Loading'} ${url ?? file_path ?? command}`);
-    return load(engine, base, addition);
+    const manual = await load(engine, base, addition);
+    const unlocked = candidates.isOrigin && isRefusal(manual.error) && withApiHeaders(addition);
+    return unlocked ? attempt(unlocked) : { addition, manual };
   };
   const search = async (): Promise<Trial> => {
-    const first = await attempt(likeliest);
+    const firstTrial = await attempt(likeliest);
+    const first = firstTrial.manual;
     const isFirstWaiting = isWaiting(first, likeliest);
-    if (hasContent(first) || (isFirstWaiting && !candidates.isOrigin)) return { addition: likeliest, manual: first };
+    if (hasContent(first) || (isFirstWaiting && !candidates.isOrigin)) return firstTrial;
     if (UNREACHABLE.includes(first.error?.code ?? '')) throw whyNot(first);
     // A server that asks for credentials at every path has not told us which one is right.
     const isLocked = isFirstWaiting || isRefusal(first.error);
-    for (const addition of others) {
-      const manual = await attempt(addition);
+    for (const form of others) {
+      const { addition, manual } = await attempt(form);
       // Only a document is asked for before its headers are filled in, so only there does a missing variable tell.
       const isAnswer = isRefusal(manual.error) || manual.entry.call_template_type === 'http';
       const isTelling = candidates.isOrigin && !isLocked && isAnswer;

@@ -66,7 +66,7 @@ function candidatesFor(flags: AddFlags, command: string[], editor: ConfigEditor)
 
 /** What an entry points at, whatever it is called. */
 const targetOf = (entry: ManualEntry) => [
-  ...[entry.call_template_type, entry.url, entry.file_path, entry.base_url, entry.headers, entry.tool_headers],
+  ...[entry.call_template_type, entry.url, entry.file_path, entry.base_url, entry.tool_headers ?? entry.headers],
   Object.values(serversIn(entry)),
 ];
 

@@ -16,29 +16,33 @@ function conditions({ etag, modified }: JsonObject = {}): HeaderMap {
 
 /**
  * `tool_headers` are meant for the API, and go on discovery only where the document is on the API's own origin.
- * Without a `base_url` that is not known until the document is read, so they go only if the server asks for a login.
+ * Without a `base_url` that is not known: a 401 may as well come from a code host or a bucket.
  */
+async function apiHeadersFor(url: string, { manual, entryVariables }: DiscoveryContext): Promise<HeaderMap> {
+  const { tool_headers, base_url } = manual.entry;
+  if (!tool_headers || !base_url) return {};
+  const isOnApi = URL.parse(await entryVariables.fill(base_url), url)?.origin === URL.parse(url)?.origin;
+  return isOnApi ? lowerCased((await entryVariables.fill({ tool_headers })).tool_headers) : {};
+}
+
 async function fetchDocument(template: HttpTemplate, context: DiscoveryContext): Promise<HttpResponse> {
   const { url, http_method: method, auth } = template;
   const headers = {
     accept: ACCEPT,
     ...lowerCased(template.headers),
     ...(method === 'GET' && conditions(context.cached?.notes)),
+    ...(await apiHeadersFor(url, context)),
   };
-  const send = (more: HeaderMap) =>
-    context.network.request({ url, method, headers: { ...headers, ...more }, auth: auth && [auth] });
-  const { tool_headers, base_url } = context.manual.entry;
-  if (!tool_headers) return send({});
-  const sendWithToolHeaders = async () =>
-    send(lowerCased((await context.entryVariables.fill({ tool_headers })).tool_headers));
-  if (base_url) {
-    const apiOrigin = URL.parse(await context.entryVariables.fill(base_url), url)?.origin;
-    return apiOrigin === URL.parse(url)?.origin ? sendWithToolHeaders() : send({});
-  }
-  const response = await send({});
-  if (response.status !== 401 && response.status !== 403) return response;
-  response.discard();
-  return sendWithToolHeaders();
+  return context.network.request({ url, method, headers, auth: auth && [auth] });
+}
+
+function adviceFor({ status, headers }: HttpResponse, { manual: { entry }, network }: DiscoveryContext): string {
+  if (status !== 401 && status !== 403) return 'Check the manual\'s "url".';
+  if (headers['www-authenticate']?.includes('resource_metadata='))
+    return `It takes a user's sign-in. Ask the user to run: ${network.loginCommand()}`;
+  if (!entry.tool_headers || entry.base_url || entry.headers)
+    return 'Check "auth" or "headers" on the manual\'s entry.';
+  return `--header and "tool_headers" are for the API, so this server was not sent them. If it is the API's own, give the API's address with --base-url or "base_url". Otherwise set "headers" or "auth" on the manual's entry.`;
 }
 
 export async function discoverOverHttp(template: HttpTemplate, context: DiscoveryContext): Promise<Discovery> {
@@ -49,10 +53,7 @@ export async function discoverOverHttp(template: HttpTemplate, context: Discover
   }
   if (response.status >= 300) {
     const error = await httpFailure(response, context.redact);
-    const needsLogin = response.status === 401 || response.status === 403;
-    error.hint = needsLogin ? 'Check "auth" or "headers" on the manual\'s entry.' : 'Check the manual\'s "url".';
-    if (needsLogin && response.headers['www-authenticate']?.includes('resource_metadata='))
-      error.hint = `It takes a user's sign-in. Ask the user to run: ${context.network.loginCommand()}`;
+    error.hint = adviceFor(response, context);
     throw error;
   }
   const bytes = await response.bytes(MAX_DOCUMENT_BYTES);

@@ -75,6 +75,7 @@ describe('add', () => {
         name: 'localhost',
         call_template_type: 'http',
         url: `${api.url}/openapi.json`,
+        headers: { Authorization: 'Bearer ${TOKEN}' },
         tool_headers: { Authorization: 'Bearer ${TOKEN}' },
       },
     ]);
