@@ -1,5 +1,6 @@
-import { Engine, type EngineStatus } from '../engine/engine.js';
+import { Engine } from '../engine/engine.js';
 import type { EngineOptions } from '../engine/setup.js';
+import type { EngineStatus } from '../engine/status.js';
 import { UtcpError } from '../model/errors.js';
 import { directCall } from '../protocols/direct-call/index.js';
 import { BUILT_IN_PROTOCOLS } from '../protocols/index.js';
@@ -27,17 +28,21 @@ export async function startEngine(
   return engine;
 }
 
-/** Runs a command with an engine whose manuals have begun to load, and leaves nothing running, even on a signal. */
-export async function withEngine<T>(flags: Flags, work: (engine: Engine) => Promise<T>): Promise<T> {
-  const { location, root, read } = configSource(flags);
-  if (!location && !flags.source?.length) throw new UtcpError('INVALID_CONFIG', NOTHING_CONFIGURED);
-  const engine = await startEngine(flags, { root, config: await read() });
+/** Leaves nothing running after `work`, even on a signal. */
+export async function closingAfter<T>(engine: Engine, work: (engine: Engine) => Promise<T>): Promise<T> {
   onStopSignal((status) => void engine.close().finally(() => process.exit(status)));
   try {
     return await work(engine);
   } finally {
     await engine.close();
   }
+}
+
+/** Runs a command with an engine whose manuals have begun to load. */
+export async function withEngine<T>(flags: Flags, work: (engine: Engine) => Promise<T>): Promise<T> {
+  const { location, root, read } = configSource(flags);
+  if (!location && !flags.source?.length) throw new UtcpError('INVALID_CONFIG', NOTHING_CONFIGURED);
+  return closingAfter(await startEngine(flags, { root, config: await read() }), work);
 }
 
 /** 1 where a manual did not load. The log has said why. */

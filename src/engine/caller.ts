@@ -35,14 +35,15 @@ export interface Peer {
 export interface Caller {
   /** Owns result handles, sessions and history. */
   readonly id: string;
-  /** Narrows the tools further for this caller. With several, a tool that any one of them allows is allowed. */
+  /** @internal Narrows the tools further for this caller. With several, a tool that any one of them allows is allowed. */
   readonly filters?: readonly ToolFilter[] | undefined;
-  /** `false` keeps it from adding and removing manuals, which all callers share. */
+  /** @internal `false` keeps it from adding and removing manuals, which all callers share. */
   readonly canRegister?: boolean | undefined;
   /** The incoming HTTP request's headers, in lower case. Only those that a manual names are passed on. */
   readonly headers?: Readonly<Record<string, string | undefined>> | undefined;
   /** Asks the user a yes-or-no question. Absent where nobody can be asked. */
   readonly confirm?: ((question: string) => Promise<boolean>) | undefined;
+  /** @internal */
   readonly peer?: Peer | undefined;
 }
 

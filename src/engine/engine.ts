@@ -9,13 +9,14 @@ import { Invocation } from './calls/invocation.js';
 import { relay } from './calls/relay.js';
 import { traceHeaders } from './calls/trace.js';
 import { cancelled, waitAtMost } from './deadline.js';
-import type { LoadedManual, ManualStatus } from './manuals/loaded-manual.js';
+import type { LoadedManual } from './manuals/loaded-manual.js';
 import { ManualSet } from './manuals/manual-set.js';
 import { Registrations } from './manuals/registrations.js';
 import type { ToolRepository } from './plugin.js';
 import type { Runtime } from './runtime.js';
 import type { Secrets } from './secrets/secrets.js';
 import { type EngineOptions, type Foundation, layFoundation } from './setup.js';
+import { type EngineStatus, manualStatuses } from './status.js';
 import { type IndexedTool, mayBelongTo, ToolIndex } from './tool-index.js';
 
 /** How long after the start a list of tools still waits for manuals that are not local files. */
@@ -25,12 +26,6 @@ export interface Notice {
   manual: string;
   method: string;
   params: JsonObject | undefined;
-}
-
-export interface EngineStatus {
-  manuals: ManualStatus[];
-  /** Those of the config as a whole. */
-  problems: string[];
 }
 
 /** The UTCP engine behind the server, the commands and the library's `UtcpClient`. */
@@ -191,21 +186,7 @@ export class Engine {
 
   status(): EngineStatus {
     const { warnings, bridge } = this.runtime.settings.config;
-    const manuals = this.manuals().map((manual) => manual.status());
-    for (const { name, problem } of this.#manuals.broken) {
-      const serving = manuals.find((manual) => manual.name === name);
-      if (serving) serving.problems.unshift(problem);
-      else
-        manuals.push({
-          name,
-          type: '',
-          registrar: 'config',
-          state: 'failed',
-          tools: 0,
-          problems: [problem],
-          loadMs: undefined,
-        });
-    }
+    const manuals = manualStatuses(this.manuals(), this.#manuals.broken);
     const problems = [...(this.#reloadProblem ? [this.#reloadProblem] : []), ...this.#foundation.problems, ...warnings];
     const mayJudgeShapes = Object.keys(bridge.tools).length > 0 && manuals.every(({ state }) => state === 'ready');
     return { manuals, problems: mayJudgeShapes ? [...problems, ...this.index.shapeProblems()] : problems };

@@ -109,7 +109,7 @@ export interface CallContext extends RequestContext {
 }
 
 /** What a protocol can tell about a tool from its template alone. */
-export interface Inspection {
+interface Inspection {
   annotations?: ToolAnnotations | undefined;
   warnings?: string[] | undefined;
 }

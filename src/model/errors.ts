@@ -19,7 +19,7 @@ export type ErrorCode =
   | 'TIMEOUT'
   | 'CANCELLED';
 
-export interface UtcpErrorOptions extends ErrorOptions {
+interface UtcpErrorOptions extends ErrorOptions {
   /** What to do about it. */
   hint?: string | undefined;
   /** An HTTP status, or a command's exit status. */

@@ -36,7 +36,7 @@ export const entryFields = {
   tools: z.array(z.unknown()).optional(),
 };
 
-export type EntryFields = z.output<z.ZodObject<typeof entryFields>>;
+type EntryFields = z.output<z.ZodObject<typeof entryFields>>;
 export type TlsFiles = z.output<typeof tlsSchema>;
 
 /** A manual's entry: the template that finds the manual, and the settings for its tools. */

@@ -55,4 +55,10 @@ export function cut(text: string, length: number): string {
 export const shorten = (text: string, length: number): string =>
   text.length <= length ? text : `${cut(text, length - 1)}…`;
 
+const MAX_EXCERPT_CHARS = 2000;
+
+/** The start of what another program said, for an error or the log. Secrets go first, since the cut could split one. */
+export const excerptOf = (text: string, redact: (text: string) => string): string =>
+  shorten(redact(text), MAX_EXCERPT_CHARS);
+
 export const plural = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;

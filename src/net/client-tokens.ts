@@ -22,7 +22,7 @@ interface Token {
   style: Style;
 }
 
-export interface TokenTransport {
+interface TokenTransport {
   send(request: HttpRequest): Promise<HttpResponse>;
   hide(secret: string): void;
   redact(text: string): string;

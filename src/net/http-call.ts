@@ -26,9 +26,9 @@ export const httpCallFields = {
   legacy: booleanField.optional(),
 };
 
-export type HttpCallTemplate = z.output<z.ZodObject<typeof httpCallFields>>;
+type HttpCallTemplate = z.output<z.ZodObject<typeof httpCallFields>>;
 
-export interface HttpCallOptions {
+interface HttpCallOptions {
   method: string;
   contentType: string;
   /** The tool's input schema. */

@@ -1,16 +1,15 @@
 import { isUtf8 } from 'node:buffer';
 import { UtcpError } from '../model/errors.js';
 import { Binary, EmptyResult, JsonText } from '../model/results.js';
-import { decodeText, shorten } from '../model/text.js';
+import { decodeText, excerptOf, shorten } from '../model/text.js';
 import type { HttpResponse } from './types.js';
 
 export const MAX_REPLY_BYTES = 50 * 2 ** 20;
 const MAX_ERROR_BYTES_READ = 64 * 1024;
-const MAX_ERROR_CHARS_SHOWN = 2000;
 
 type FailedResponse = Omit<HttpResponse, 'bytes' | 'discard'>;
 
-export interface MediaType {
+interface MediaType {
   /** Lower case, without parameters. Empty where none was given. */
   type: string;
   charset: string | undefined;
@@ -100,7 +99,7 @@ export async function httpFailure(
       : body instanceof JsonText
         ? body.text
         : decodeText(bytes);
-  const excerpt = shorten(redact(text.trim()), MAX_ERROR_CHARS_SHOWN);
+  const excerpt = excerptOf(text.trim(), redact);
   const { origin, pathname } = new URL(response.url);
   const summary = `${statusLine(response.status)} from ${response.method} ${origin}${pathname}`;
   return new UtcpError('HTTP_ERROR', excerpt ? `${summary}:\n${excerpt}` : `${summary}.`, {

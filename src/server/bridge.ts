@@ -25,7 +25,7 @@ export interface BridgeOptions {
   prompts?: readonly OwnPrompt[] | undefined;
 }
 
-export type BridgeCallOptions = CallOptions & { caller: Caller };
+type BridgeCallOptions = CallOptions & { caller: Caller };
 
 /** What the bridge offers over MCP, whatever the transport, revision or SDK. One serves all clients. */
 export class Bridge {

@@ -20,7 +20,7 @@ import { wantsLog } from './relay/peer.js';
 import { withFault, withPlainNumbers } from './relay/tool-results.js';
 import { forRevision } from './revisions.js';
 
-export interface McpServerOptions {
+interface McpServerOptions {
   /** Whom the server speaks to. Over HTTP, a request's own headers are added to it. */
   caller: Caller;
   /** Whether the server outlives one request, and so tells its client of changes by itself. */

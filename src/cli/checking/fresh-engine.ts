@@ -1,8 +1,7 @@
 import type { Engine } from '../../engine/engine.js';
 import type { Config } from '../../model/config.js';
 import type { Flags } from '../flags.js';
-import { startEngine } from '../open-engine.js';
-import { onStopSignal } from '../signals.js';
+import { closingAfter, startEngine } from '../open-engine.js';
 
 /**
  * Runs work with an engine that has no cache, since a cached copy would hide a server that is down.
@@ -18,10 +17,5 @@ export async function withFreshEngine<T>(
     cacheFolder: undefined,
     ...(!flags.logLevel && { log: undefined }),
   });
-  onStopSignal((status) => void engine.close().finally(() => process.exit(status)));
-  try {
-    return await work(engine);
-  } finally {
-    await engine.close();
-  }
+  return closingAfter(engine, work);
 }

@@ -18,7 +18,7 @@ import { reloadOnChange } from '../watch.js';
 
 const AT_A_TERMINAL = 'Serving MCP on stdio, for a client to start. To see the tools here: utcp-bridge list\n';
 
-export interface ServeFlags extends Flags {
+interface ServeFlags extends Flags {
   http?: string;
 }
 

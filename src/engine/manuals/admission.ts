@@ -11,7 +11,7 @@ import { checkUnfilled } from './templates.js';
 
 const MAX_TOOLS_PER_MANUAL = 100_000;
 
-export interface Admission {
+interface Admission {
   /** With their full names. */
   tools: Tool[];
   /** Why each tool that was left out cannot be called, by full name. */

@@ -29,7 +29,7 @@ export interface ManualStatus {
   tools: number;
   /** Each with its fix. */
   problems: string[];
-  loadMs: number | undefined;
+  loadMs?: number | undefined;
 }
 
 /** One registered manual: its entry, its tools as they now stand, and what it keeps open. */

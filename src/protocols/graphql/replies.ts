@@ -1,10 +1,8 @@
 import { UtcpError } from '../../model/errors.js';
 import { stringifyJson } from '../../model/json.js';
-import { shorten } from '../../model/text.js';
+import { excerptOf } from '../../model/text.js';
 import { isRecord, toArray } from '../../model/values.js';
 import { parseTarget } from '../../net/url.js';
-
-const MAX_ERROR_CHARS_SHOWN = 2000;
 
 type Redact = (text: string) => string;
 
@@ -22,7 +20,7 @@ function describeError(error: unknown): string {
 
 /** The error for a reply's `errors`. It shows the data that came with them, since part of the work may be done. */
 export function graphqlFailure(errors: unknown, data: unknown, redact: Redact): UtcpError {
-  const excerpt = (text: string) => shorten(redact(text), MAX_ERROR_CHARS_SHOWN);
+  const excerpt = (text: string) => excerptOf(text, redact);
   const summary = `The GraphQL server reported: ${excerpt(toArray(errors).map(describeError).join('\n'))}`;
   if (!isRecord(data) || Object.values(data).every((value) => value === null)) {
     return new UtcpError('TOOL_FAILED', summary);

@@ -51,7 +51,7 @@ export async function connect(template: GrpcTemplate, context: ProtocolContext):
     } catch (error) {
       signal.throwIfAborted();
       if (!isStatus(error)) throw error;
-      const failure = statusError({ ...error, details: context.redact(error.details) }, path, template);
+      const failure = statusError(error, path, template, context.redact);
       if (failure.code === 'CONNECTION_FAILED' && !way.address) failure.hint += ` ${AROUND_PROXY}`;
       throw failure;
     } finally {

@@ -1,10 +1,8 @@
 import { status as Status, type StatusObject } from '@grpc/grpc-js';
 import { type ErrorCode, UtcpError } from '../../model/errors.js';
-import { shorten } from '../../model/text.js';
+import { excerptOf } from '../../model/text.js';
 import { authorityOf } from '../../net/socket/endpoint.js';
 import type { GrpcTemplate } from './template.js';
-
-const MAX_DETAILS_LENGTH = 2000;
 
 const MEANINGS: Partial<Record<Status, [code: ErrorCode, hint: string]>> = {
   [Status.UNAUTHENTICATED]: ['AUTH_FAILED', 'Check "auth" and "headers" in the call template.'],
@@ -20,12 +18,17 @@ const connectionHint = ({ use_ssl }: GrpcTemplate) =>
     ? 'Check "host" and "port", and that the server speaks TLS. For a private certificate, set "tls.ca_file" on the manual.'
     : 'Check "host" and "port", and that the server runs. If it speaks TLS, set "use_ssl": true.';
 
-export function statusError({ code, details }: StatusObject, path: string, template: GrpcTemplate): UtcpError {
+export function statusError(
+  { code, details }: StatusObject,
+  path: string,
+  template: GrpcTemplate,
+  redact: (text: string) => string,
+): UtcpError {
   const [errorCode, hint] =
     code === Status.UNAVAILABLE
       ? ['CONNECTION_FAILED' as const, connectionHint(template)]
       : (MEANINGS[code] ?? ['TOOL_FAILED' as const, undefined]);
-  const reason = shorten(details.replace(/(?<!\s)\s*Resolution note:\s*$/, '').trim(), MAX_DETAILS_LENGTH);
+  const reason = excerptOf(details.replace(/(?<!\s)\s*Resolution note:\s*$/, '').trim(), redact);
   const failure = `${path.slice(1)} at ${authorityOf(template)} failed with gRPC status ${Status[code] ?? code}`;
   const message = reason ? `${failure}: ${reason}` : failure;
   return new UtcpError(errorCode, /[.!?]$/.test(message) ? message : `${message}.`, { hint, status: code });

@@ -2,7 +2,7 @@ import type { ProtocolContext, RequestContext } from '../../engine/protocol.js';
 import { RPC_CODES, RpcError, severityOf } from '../../engine/upstreams.js';
 import { UtcpError } from '../../model/errors.js';
 import { toText } from '../../model/json.js';
-import { shorten } from '../../model/text.js';
+import { excerptOf } from '../../model/text.js';
 import { isRecord, type JsonObject } from '../../model/values.js';
 import type { HeaderMap } from '../../net/types.js';
 import { Callers } from './callers.js';
@@ -16,7 +16,6 @@ import type { Server } from './template.js';
 import { MAY_HAVE_ARRIVED, NotDelivered } from './transport.js';
 
 const FOR_THE_CALLER = ['notifications/message', 'notifications/elicitation/complete'];
-const MAX_LOGGED_CHARS = 2000;
 /** For requests whose answer does not matter. */
 const ERRAND_MS = 2000;
 
@@ -133,7 +132,7 @@ export class Session implements Listener {
   #toldNobody(method: string, params: JsonObject): void {
     if (this.callers.isIdle) this.#home.announce(method, params);
     const level = severityOf(params.level) >= severityOf('warning') ? 'warn' : 'debug';
-    const text = shorten(this.#home.redact(toText(params.data ?? method)), MAX_LOGGED_CHARS);
+    const text = excerptOf(toText(params.data ?? method), this.#home.redact);
     this.#home.log(level, `[${this.#server.name}] ${text}`);
   }
 

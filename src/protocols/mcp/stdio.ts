@@ -8,7 +8,7 @@ import { ProcessTree } from '../../engine/process/tree.js';
 import type { ProtocolContext } from '../../engine/protocol.js';
 import { codeOf, tooLarge, UtcpError } from '../../model/errors.js';
 import { stringifyJson } from '../../model/json.js';
-import { shorten } from '../../model/text.js';
+import { excerptOf } from '../../model/text.js';
 import type { JsonObject } from '../../model/values.js';
 import { MAX_REPLY_BYTES } from '../../net/reply.js';
 import { readLines } from './lines.js';
@@ -16,7 +16,6 @@ import type { Server, StdioSettings } from './template.js';
 import { MAY_HAVE_ARRIVED, NotDelivered, type Receiver, type Transport } from './transport.js';
 
 const MAX_LOG_LINE_BYTES = 64 * 1024;
-const MAX_LOG_LINE_CHARS = 2000;
 const LAST_LINES_SHOWN = 12;
 /** How long output may trail the exit. A grandchild can hold the pipes open for ever. */
 const DRAIN_MS = 200;
@@ -58,7 +57,7 @@ export class StdioTransport implements Transport {
     child.stdout.once('end', loseSoon);
 
     const note = (line: string) => {
-      const shown = shorten(context.redact(line), MAX_LOG_LINE_CHARS);
+      const shown = excerptOf(line, context.redact);
       if (this.#lastLines.push(shown) > LAST_LINES_SHOWN) this.#lastLines.shift();
       context.log('info', `[${name}] ${shown}`);
     };

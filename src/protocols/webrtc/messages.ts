@@ -3,11 +3,9 @@ import type { CallContext, ProtocolContext } from '../../engine/protocol.js';
 import { UtcpError } from '../../model/errors.js';
 import { toText, tryParseJson } from '../../model/json.js';
 import { Binary } from '../../model/results.js';
-import { shorten } from '../../model/text.js';
+import { excerptOf } from '../../model/text.js';
 import { isRecord, type JsonObject } from '../../model/values.js';
 import type { WebrtcTemplate } from './template.js';
-
-const MAX_ERROR_CHARS = 2000;
 
 /** Only the Rust SDK's contract has streams. */
 export const streams = (template: WebrtcTemplate, context: CallContext): boolean =>
@@ -35,7 +33,7 @@ export function resultOf(reply: unknown, { redact }: ProtocolContext): unknown {
   const { error } = reply;
   if (error) {
     const text = isRecord(error) && typeof error.message === 'string' ? error.message : toText(error);
-    throw new UtcpError('TOOL_FAILED', `The peer reported an error: ${shorten(redact(text), MAX_ERROR_CHARS)}`);
+    throw new UtcpError('TOOL_FAILED', `The peer reported an error: ${excerptOf(text, redact)}`);
   }
   return 'result' in reply ? reply.result : 'output' in reply ? reply.output : reply;
 }

@@ -4,15 +4,13 @@ import { UtcpError } from '../../model/errors.js';
 import { stringifyJson, toText } from '../../model/json.js';
 import { fillMessage } from '../../model/placeholders.js';
 import { Binary, JsonText } from '../../model/results.js';
-import { shorten } from '../../model/text.js';
+import { excerptOf } from '../../model/text.js';
 import type { JsonObject } from '../../model/values.js';
 import { toolUrl } from '../../net/tool-url.js';
 import type { Frame } from '../../net/websocket-connection.js';
 import type { Wish } from './pool.js';
 import type { Dialect, WebsocketTemplate } from './template.js';
 import { envelopeOf, tieAsWritten, tieByField } from './ties.js';
-
-const MAX_ERROR_CHARS_SHOWN = 2000;
 
 /** What a frame means to a call. One that is not for the call has no reading. */
 export interface Reading {
@@ -39,7 +37,7 @@ function frameValue(frame: Frame, format: WebsocketTemplate['response_format']):
 }
 
 function reportedFailure(envelope: JsonObject, { redact }: CallContext): UtcpError {
-  const cause = shorten(redact(toText(envelope.error ?? envelope.message ?? envelope)), MAX_ERROR_CHARS_SHOWN);
+  const cause = excerptOf(toText(envelope.error ?? envelope.message ?? envelope), redact);
   return new UtcpError('TOOL_FAILED', `The tool reported an error: ${cause}`);
 }
 

@@ -19,7 +19,7 @@ const SERVER_OPTIONS = { maxHeaderSize: 256 * 1024, requestTimeout: 120_000, kee
 const MAX_CONNECTIONS = 10_000;
 const LAST_WRITES_MS = 500;
 
-export interface HttpOptions {
+interface HttpOptions {
   host: string;
   port: number;
   /** Where it is not guarded, every caller is the local user, and only loopback can be served. */
@@ -29,7 +29,7 @@ export interface HttpOptions {
   routes: readonly Route[];
 }
 
-export interface HttpService {
+interface HttpService {
   url: string;
   /** Refuses new work, lets the calls in flight finish, then closes every connection. */
   stop(): Promise<void>;
