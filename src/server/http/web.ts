@@ -13,14 +13,14 @@ export function webRequest({ request, response, url }: Exchange, abortsOnClose: 
 }
 
 /** Sends the SDK's answer. Its own Node adapter keeps a stream open after the client has left, until the next write. */
-export async function sendWebResponse({ request, response }: Exchange, reply: Response): Promise<void> {
+export async function sendWebResponse({ response }: Exchange, reply: Response): Promise<void> {
   response.writeHead(reply.status, Object.fromEntries(reply.headers));
   const reader = reply.body?.getReader();
   if (reader) {
     const cancel = () => reader.cancel().catch(() => {});
     if (response.closed) void cancel();
     response.once('close', () => response.writableFinished || cancel());
-    if (request.method === 'GET') response.flushHeaders();
+    if (reply.headers.get('content-type')?.startsWith('text/event-stream')) response.flushHeaders();
     for (let piece = await reader.read(); !piece.done; piece = await reader.read()) {
       writeBounded(response, piece.value);
     }

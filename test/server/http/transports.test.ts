@@ -84,3 +84,22 @@ describe.each(['1.x', 'modern', 'sse'])('a %s client over HTTP', (era) => {
     expect(await bridge.exited).toEqual([0, null]);
   });
 });
+
+test("a POST's event stream sends its headers before its first event", async () => {
+  let answer;
+  const api = await startApi(() => new Promise((resolve) => (answer = resolve)));
+  const bridge = await startHttpBridge({ config: [{ name: 'slow', call_template_type: 'http', url: api.url }] });
+  const { transport } = await connectOverHttp(bridge.url);
+  const reply = await fetch(`${bridge.url}/mcp`, {
+    method: 'POST',
+    headers: {
+      accept: 'application/json, text/event-stream',
+      'content-type': 'application/json',
+      'mcp-session-id': transport.sessionId,
+    },
+    body: JSON.stringify({ jsonrpc: '2.0', id: 'list', method: 'tools/list' }),
+  });
+  await expect.poll(() => answer).toBeDefined();
+  answer({ tools: [httpTool('late', api.url)] });
+  expect(await reply.text()).toContain('slow_late');
+});
