@@ -1,3 +1,4 @@
+import { copyFileSync } from 'node:fs';
 import { createServer } from 'node:https';
 import { connect } from 'node:net';
 import { expect, test } from 'vitest';
@@ -25,6 +26,15 @@ test('a private authority is trusted once it is named, and the error says how', 
     /not from an authority that we trust.*ca_file/,
   );
   expect(await callWith(url, { tls: { ca_file: files.ca_file } })).toEqual({ client: null });
+});
+
+test('a certificate file that was missing is read once it is there', async () => {
+  const { url, files } = await startSecureApi();
+  const ca_file = `${files.ca_file}.later`;
+  const client = await createClient([inlineManual('m', [httpTool('t', url)], { tls: { ca_file } })]);
+  expect((await failureOf(client.callTool('m.t'))).code).toBe('FILE_ERROR');
+  copyFileSync(files.ca_file, ca_file);
+  expect(await client.callTool('m.t')).toEqual({ client: null });
 });
 
 test('a client certificate is presented', async () => {

@@ -1,11 +1,10 @@
 import type { Auth } from '../../model/auth.js';
 import { explain, toUtcpError, type UtcpError } from '../../model/errors.js';
 import { textMapField } from '../../model/fields.js';
-import { lazy } from '../../model/lazy.js';
 import type { Logger } from '../../model/log.js';
 import type { Tool } from '../../model/manual.js';
 import { qualifiedName, sanitiseManualName } from '../../model/names.js';
-import type { ManualEntry } from '../../model/template.js';
+import type { ManualEntry, TlsFiles } from '../../model/template.js';
 import type { JsonObject } from '../../model/values.js';
 import { lowerCased } from '../../net/headers.js';
 import type { HeaderMap, TlsOptions } from '../../net/types.js';
@@ -54,6 +53,7 @@ export class LoadedManual implements ManualInfo {
   /** Identifies its entry and variables: its key in the cache. */
   key: string | undefined;
   loadMs: number | undefined;
+  #tlsOptions: Promise<TlsOptions> | undefined;
   #warnings: string[] = [];
   #updates: Promise<void> = Promise.resolve();
 
@@ -65,7 +65,7 @@ export class LoadedManual implements ManualInfo {
     this.name = sanitiseManualName(entry.name);
     this.secrets = new Secrets(runtime.secrets);
     const { tls } = entry;
-    this.tls = tls && lazy(async () => readTlsFiles(await this.entryScope().fill(tls), runtime.resolvePath));
+    this.tls = tls && (() => (this.#tlsOptions ??= this.#readTls(tls)));
   }
 
   get provenance(): Provenance {
@@ -172,6 +172,16 @@ export class LoadedManual implements ManualInfo {
       problems: [...problems, ...(more > 0 ? [`And ${more} more.`] : [])].map(this.secrets.redact),
       loadMs: this.loadMs,
     };
+  }
+
+  async #readTls(files: TlsFiles): Promise<TlsOptions> {
+    try {
+      return await readTlsFiles(await this.entryScope().fill(files), this.runtime.resolvePath);
+    } catch (error) {
+      // The missing file or variable may be there at the next call.
+      this.#tlsOptions = undefined;
+      throw error;
+    }
   }
 
   #scope(standing: Standing): Scope {
