@@ -3,7 +3,6 @@ import { type RequiredVariable, requiredVariables } from '../../engine/manuals/r
 import { namesNeeded } from '../../engine/manuals/templates.js';
 import { namespaceOf } from '../../engine/variables/syntax.js';
 import type { Tool } from '../../model/manual.js';
-import { looksSecret } from '../../model/secret-names.js';
 import { type Findings, someOf } from './findings.js';
 
 export interface VariableReport {
@@ -53,8 +52,7 @@ export async function checkVariables(
       const plain = unsetInEntry.includes(name) ? ` (or plain ${name.slice(namespaceOf(manual.name).length)})` : '';
       return `The variable ${name} is not set. Set it${plain} ${places}.`;
     });
-  const hasCredentialHeader = Object.keys(manual.entry.tool_headers ?? {}).some(looksSecret);
-  const optional = unset.flatMap(({ name, required }) => (required || hasCredentialHeader ? [] : [name]));
+  const optional = unset.flatMap(({ name, required }) => (required ? [] : [name]));
   const advice = `Calls go without the credentials that are not set. If the API asks for them, set ${someOf(optional)}.`;
   return { variables, problems, notes: optional.length > 0 ? [advice] : [] };
 }

@@ -4,7 +4,14 @@ import type { ManualEntry } from '../../../model/template.js';
 import { findCompatible } from '../../../openapi/credentials.js';
 import type { Scheme } from '../../../openapi/plan.js';
 import { byPreference, isComplete, isEdited } from './auth.js';
-import { namesIn, placeholdersOf, sharedSuffix, variablesOf } from './auth-variables.js';
+import {
+  fixedHeaderFor,
+  namesIn,
+  placeholdersOf,
+  sharedSuffix,
+  suppliedAlternative,
+  variablesOf,
+} from './auth-variables.js';
 
 const MAX_ALTERNATIVES_SHOWN = 4;
 
@@ -27,6 +34,8 @@ function describeScheme(scheme: Scheme, context: CallContext): string {
   const auth = isComplete(scheme) ? scheme : findCompatible(auth_tools, scheme);
   if (auth?.auth_type === 'oauth2_user' && auth.access_token === undefined)
     return `the "scope" of the sign-in, and run \`${context.network.loginCommand()}\``;
+  const header = !auth && fixedHeaderFor(scheme, context.manual.entry);
+  if (header) return `the manual's header ${header}`;
   if (needed.length === 0) return isComplete(scheme) ? 'the tool\'s "auth"' : '"auth_tools"';
   const keys = keysOf(needed, context);
   if (needed.join() !== placeholdersOf(scheme).join()) return keys;
@@ -52,10 +61,11 @@ function mainAdvice({ written, security, wasSent }: AuthOutcome, context: CallCo
   if (security.length === 0) {
     return 'The document says that this operation needs no credentials. To send some all the same, use "tool_headers" or --header.';
   }
-  const ways = byPreference(security, entry.auth_tools)
+  const supplied = !wasSent && suppliedAlternative(security, entry);
+  const ways = (supplied ? [supplied] : byPreference(security, entry.auth_tools))
     .slice(0, MAX_ALTERNATIVES_SHOWN)
     .map((schemes) => schemes.map((scheme) => describeScheme(scheme, context)).join(' and '));
-  return `${wasSent ? 'Check' : 'Set'} ${[...new Set(ways)].join(', or ')}.`;
+  return `${wasSent || supplied ? 'Check' : 'Set'} ${[...new Set(ways)].join(', or ')}.`;
 }
 
 function whyUnused(security: Scheme[][], { auth_tools = [] }: ManualEntry): string | undefined {

@@ -14,10 +14,28 @@ export const sharedSuffix = ({ suffixes = [] }: Scheme): string =>
 export const placeholdersOf = (scheme: Scheme, suffix = sharedSuffix(scheme)): string[] =>
   isComplete(scheme) ? [] : missingSecrets(scheme).map(([, variable]) => variable + suffix);
 
-export function variablesOf(scheme: Scheme, { auth_tools = [], auth }: ManualEntry): string[] {
+/** The one of the entry's `tool_headers` that carries a scheme's credential. */
+export function fixedHeaderFor(
+  { location = 'header', var_name = 'Authorization' }: Scheme,
+  { tool_headers = {} }: ManualEntry,
+): string | undefined {
+  if (location === 'query') return undefined;
+  const wanted = location === 'cookie' ? 'cookie' : var_name.toLowerCase();
+  return Object.keys(tool_headers).find((name) => name.toLowerCase() === wanted);
+}
+
+/** The alternative that the entry itself satisfies, through `auth_tools` and `tool_headers`. */
+export const suppliedAlternative = (security: Scheme[][], entry: ManualEntry): Scheme[] | undefined =>
+  byPreference(security, entry.auth_tools).find((schemes) =>
+    schemes.every((scheme) => findCompatible(entry.auth_tools ?? [], scheme) ?? fixedHeaderFor(scheme, entry)),
+  );
+
+export function variablesOf(scheme: Scheme, entry: ManualEntry): string[] {
   if (isComplete(scheme)) return namesIn(scheme);
+  const { auth_tools = [], auth } = entry;
   const offered =
     findCompatible(auth_tools, scheme) ?? (scheme.inherit && auth ? findCompatible([auth], scheme) : undefined);
+  if (!offered && fixedHeaderFor(scheme, entry)) return [];
   return [...(scheme.inherit ? namesIn(scheme) : []), ...(offered ? namesIn(offered) : placeholdersOf(scheme))];
 }
 
@@ -26,7 +44,7 @@ function credentialVariables(template: JsonObject, entry: ManualEntry): string[]
   const auth = isRecord(template.auth) ? template.auth : undefined;
   if (isEdited(auth, security)) return namesIn(auth);
   if (security === undefined) return namesIn(entry.auth_tools?.length ? entry.auth_tools : entry.auth);
-  const [schemes = []] = byPreference(security, entry.auth_tools);
+  const schemes = suppliedAlternative(security, entry) ?? byPreference(security, entry.auth_tools)[0] ?? [];
   return schemes.flatMap((scheme) => variablesOf(scheme, entry));
 }
 

@@ -167,6 +167,18 @@ describe('numbers', () => {
   });
 });
 
+test.each([
+  ['token', { authorization: 'Bearer ${TOKEN}' }, ['api_TOKEN']],
+  ['key basic', { Authorization: 'Basic YTpi' }, []],
+  ['machine', { Authorization: 'Bearer t' }, []],
+  ['key+appId', { 'x-app': 'a' }, ['api_API_KEY_0']],
+  ['key', { key: 'k' }, ['api_API_KEY_0']],
+  ['appId', { Authorization: 'Bearer t' }, ['api_API_KEY_0']],
+])('%s with the tool_headers %j needs the variables %j', async (schemes, tool_headers, want) => {
+  const { client } = await serveOperation(needs(schemes), { rest, entry: { tool_headers } });
+  expect(await client.getRequiredVariablesForRegisteredTool('api.op')).toEqual(want);
+});
+
 describe('the environment', () => {
   test('serves auth_tools, which the user wrote', async () => {
     const entry = { auth_tools: { ...key, api_key: '${TOKEN}' } };
@@ -204,6 +216,7 @@ test.each([
   [needs('key'), { auth_tools: { ...key, api_key: '${TOKEN}' } }, { TOKEN: 'wrong' }, 'Check api_TOKEN.'],
   [needs('key'), { auth_tools: bearer }, {}, 'takes the auth_type api_key with var_name "key" and location "query"'],
   [{}, { tool_headers: { 'X-App': '${APP}' } }, { APP: 'wrong' }, 'Check the value of api_APP'],
+  [needs('key token'), { tool_headers: { Authorization: 'Bearer t' } }, {}, "Check the manual's header Authorization."],
   [{}, {}, {}, '"auth_tools"'],
 ])('a 401 for %j with %j and %j says what to do', async (operation, entry, variables, hint) => {
   const respond = (_request, response) => response.writeHead(401).end();
