@@ -3,15 +3,17 @@ import { isRecord, type JsonObject, own, setOwn } from './values.js';
 /** A JSON Schema of any dialect, as its source wrote it. Readers must expect sloppy keywords. */
 export type JsonSchema = JsonObject;
 
-function decodeToken(token: string): string {
-  if (!/[~%]/.test(token)) return token;
-  const unescaped = token.replaceAll('~1', '/').replaceAll('~0', '~');
+/** Text that is not valid percent-encoding stays as it is. */
+export function percentDecoded(text: string): string {
   try {
-    return decodeURIComponent(unescaped);
+    return decodeURIComponent(text);
   } catch {
-    return unescaped;
+    return text;
   }
 }
+
+const decodeToken = (token: string): string =>
+  /[~%]/.test(token) ? percentDecoded(token).replaceAll('~1', '/').replaceAll('~0', '~') : token;
 
 /** What a local reference such as `#/$defs/Pet` points to, or `undefined`. */
 export function resolvePointer(root: unknown, reference: string): unknown {

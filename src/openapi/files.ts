@@ -1,6 +1,7 @@
 import { dirname, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { UtcpError } from '../model/errors.js';
+import { percentDecoded } from '../model/schema.js';
 
 const MAX_FILES = 5000;
 const READS_AT_ONCE = 8;
@@ -17,14 +18,6 @@ export const isWebUrl = (location: string): boolean => /^https?:\/\//i.test(loca
 
 const refusal = (message: string) => new UtcpError('NOT_ALLOWED', message);
 
-function decodePath(address: string): string {
-  try {
-    return decodeURIComponent(address);
-  } catch {
-    return address;
-  }
-}
-
 function locate(address: string, base: string | undefined): string {
   if (isWebUrl(address)) return new URL(address).href;
   if (base === undefined) throw refusal('The document has no location that it could be relative to.');
@@ -35,7 +28,7 @@ function locate(address: string, base: string | undefined): string {
   }
   if (/^file:/i.test(address)) return fileURLToPath(address);
   if (/^[a-z][a-z\d+.-]+:/i.test(address)) throw refusal('Only files and http or https URLs can be read.');
-  return resolve(dirname(base), decodePath(address));
+  return resolve(dirname(base), percentDecoded(address));
 }
 
 /** Thrown for a file that is not at hand until `readWanted` has run. */

@@ -70,6 +70,7 @@ test.each([
   ['an anchor', { $ref: '#word' }, { Word: { $anchor: 'word', type: 'string' } }],
   ['an id', { $ref: 'https://example.com/word' }, { Word: { $id: 'https://example.com/word', type: 'string' } }],
   ["a schema's own definitions", { $ref: '#/$defs/Word', $defs: { Word: { type: 'string' } } }, {}],
+  ['a name escaped twice', { $ref: '#/components/schemas/a%7E1b' }, { 'a/b': { type: 'string' } }],
   ['an escaped name', { $ref: '#/components/schemas/a~1b%20c' }, { 'a/b c': { type: 'string' } }],
 ])('finds a schema by %s', async (_name, schema, schemas) => {
   const { tool, reads } = await convertSplit(
