@@ -34,7 +34,10 @@ export function parseJsonBytes(bytes: Uint8Array): unknown {
 
 /** A piece's escaped text at the piece's own length, where its indentation can make the room. */
 function refitted(piece: Buffer): string | undefined {
-  const escaped = asAscii(piece.toString());
+  const text = piece.toString();
+  // Escaping a letter after a backslash could make an invalid escape valid.
+  if (/\\[\x80-\uffff]/.test(text)) return undefined;
+  const escaped = asAscii(text);
   let excess = escaped.length - piece.length;
   // JSON has no line break inside a string, so the spaces after one mean nothing.
   const fitted = escaped.replace(/(?<=\n)[ \t]+/g, (indent) => {

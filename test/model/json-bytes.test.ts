@@ -29,3 +29,8 @@ test('a byte-order mark inside a string is kept, and bytes that are not UTF-8 ar
   expect(parseJsonBytes(Buffer.from(JSON.stringify(value)))).toEqual(value);
   expect(() => parseJsonBytes(Buffer.from('"ü"', 'latin1'))).toThrow('not UTF-8');
 });
+
+test('a backslash before a letter outside ASCII is no escape', () => {
+  const text = `[\n${' '.repeat(20)}"C:\\über", "${'y'.repeat(200_000)}"]`;
+  expect(() => parseJsonBytes(Buffer.from(text))).toThrow(SyntaxError);
+});
