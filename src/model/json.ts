@@ -1,7 +1,8 @@
 import { UtcpError } from './errors.js';
+import { roomToParse, tooLargeForHeap } from './heap.js';
 import { assertDepth } from './values.js';
 
-/** A decimal with more digits than a double holds. It keeps its text, and counts as the nearest number. */
+/** A decimal whose digits a double would change. It keeps its text, and counts as the nearest number. */
 export class ExactDecimal {
   constructor(readonly text: string) {}
   valueOf(): number {
@@ -19,7 +20,7 @@ export class ExactDecimal {
 const STRING = String.raw`"[^]*?(?<!\\)(?:\\\\)*"`;
 const STRING_OR_NUMBER = new RegExp(String.raw`${STRING}|-?\d[\d.eE+-]*`, 'g');
 const STRING_OR_SPACE = new RegExp(String.raw`(${STRING})|[ \t\r\n]+`, 'g');
-const MAY_LOSE_DIGITS = /(?:^|[\s:,[])-?(?:[\d.]{16}|[\d.]+[eE]\+?\d{3})/;
+const MAY_LOSE_DIGITS = /(?:^|[\s:,[])-?(?:[\d.]{16}|[\d.]+[eE][+-]?\d{3})/;
 
 // Node 20 has no JSON.rawJSON, so exact numbers cross the native parser and printer as marked strings.
 const MARK = `exact-${Math.random().toString(36).slice(2)}:`;
@@ -29,10 +30,15 @@ const DOUBLE_DIGITS = 17;
 /** Reading and printing a `bigint` of millions of digits takes minutes. A longer integer stays an `ExactDecimal`. */
 const MAX_BIGINT_DIGITS = 1000;
 
+const digitsOf = (number: string) => number.replace(/[eE].*|\D/g, '').replace(/^0+/, '');
+
 function losesDigits(number: string): boolean {
-  if (INTEGER.test(number)) return !Number.isSafeInteger(Number(number));
-  const digits = number.replace(/[eE].*|\D/g, '').replace(/^0+/, '');
-  return digits.length > DOUBLE_DIGITS || !Number.isFinite(Number(number));
+  const value = Number(number);
+  if (INTEGER.test(number)) return !Number.isSafeInteger(value);
+  if (String(value) === number) return false;
+  const digits = digitsOf(number);
+  if (digits.length > DOUBLE_DIGITS) return true;
+  return digits.replace(/0+$/, '') !== digitsOf(String(value)).replace(/0+$/, '');
 }
 
 function reviveExact(_key: string, value: unknown): unknown {
@@ -43,6 +49,9 @@ function reviveExact(_key: string, value: unknown): unknown {
 
 /** Two bytes of text can take a hundred in memory. Microsoft Graph's document has under 2 million. */
 const MAX_VALUES = 4_000_000;
+/** The most heap that an object takes, which is with a key such as "34", and that any other value does. */
+const OBJECT_BYTES = 350;
+const VALUE_BYTES = 90;
 const STRING_OR_VALUE_START = new RegExp(`${STRING}|"[^]*|[[{,]`, 'g');
 
 function countOf(character: string, text: string): number {
@@ -51,19 +60,28 @@ function countOf(character: string, text: string): number {
   return count;
 }
 
+const fitsHeap = (objects: number, others: number) => objects * OBJECT_BYTES + others * VALUE_BYTES <= roomToParse();
+
 /** Refuses JSON that would exhaust the heap once parsed. A value starts after each opening bracket and comma. */
 export function assertParsable(text: string, what = 'The JSON'): void {
-  if (text.length <= MAX_VALUES || countOf('{', text) + countOf('[', text) + countOf(',', text) <= MAX_VALUES) return;
-  let count = 0;
+  if (text.length <= MAX_VALUES) return;
+  let objects = countOf('{', text);
+  let others = countOf('[', text) + countOf(',', text);
+  if (objects + others <= MAX_VALUES && fitsHeap(objects, others)) return;
+  // That quick count took in what stands inside strings.
+  objects = others = 0;
   for (const [token] of text.matchAll(STRING_OR_VALUE_START)) {
-    if (token.startsWith('"') || ++count <= MAX_VALUES) continue;
+    if (token === '{') objects++;
+    else if (!token.startsWith('"')) others++;
+    if (objects + others <= MAX_VALUES) continue;
     throw new UtcpError('LIMIT_EXCEEDED', `${what} has more than ${MAX_VALUES} values.`, {
       hint: 'Ask for less at a time.',
     });
   }
+  if (!fitsHeap(objects, others)) throw tooLargeForHeap(what);
 }
 
-/** `JSON.parse` without rounding: large integers become `bigint`, and very long decimals `ExactDecimal`. */
+/** `JSON.parse` without rounding: large integers become `bigint`, and decimals that would change `ExactDecimal`. */
 export function parseJson(text: string): unknown {
   assertParsable(text);
   const rounded: unknown = JSON.parse(text);

@@ -1,24 +1,35 @@
-import { CORE_SCHEMA, defineScalarTag, intCoreTag, loadAll, mergeTag, NOT_RESOLVED, YAMLException } from 'js-yaml';
+import { CORE_SCHEMA, loadAll, mergeTag, YAMLException } from 'js-yaml';
 import { UtcpError } from './errors.js';
+import { roomToParse, tooLargeForHeap } from './heap.js';
 import { remember } from './remember.js';
-import { MAX_DEPTH, tooDeep } from './values.js';
+import { assertDepth, MAX_DEPTH, tooDeep } from './values.js';
+import { numeralTags, settleNumerals } from './yaml-numerals.js';
 
 /** Values that aliases may add to a document. */
 const MAX_ALIASED_VALUES = 5_000_000;
 /** A long text counts as many values. */
 const CHARS_PER_VALUE = 10;
 
-/** An unquoted `007` or a 20-digit id is an identifier, and a number would change it. */
-const exactIntTag = defineScalarTag(intCoreTag.tagName, {
-  ...intCoreTag,
-  resolve(source, isExplicit, tagName) {
-    const value = intCoreTag.resolve(source, isExplicit, tagName);
-    if (value === NOT_RESOLVED || isExplicit) return value;
-    return /^0\d/.test(source) || !Number.isSafeInteger(value) ? source : value;
-  },
-});
+/** The parser holds the text twice, in UTF-16. */
+const BYTES_PER_CHAR = 4;
+/** About the most heap that the parser takes for each such place in a text. */
+const COSTS: [place: RegExp, bytes: number][] = [
+  // A value starts.
+  [/[?-]\s|["']:|:(?![\w/])|[[{,]/g, 400],
+  // A string is joined from one more piece.
+  [/[\n\\]|''/g, 80],
+  // V8 makes room for every index below a key such as 404.
+  [/\b\d{2,4}['"]?:\s/g, 12_000],
+];
 
-const schema = CORE_SCHEMA.withTags(mergeTag, exactIntTag);
+function assertFitsHeap(text: string, source: string): void {
+  let room = roomToParse() - text.length * BYTES_PER_CHAR;
+  for (const [place, bytes] of COSTS) {
+    place.lastIndex = 0;
+    while (room >= 0 && place.test(text)) room -= bytes;
+  }
+  if (room < 0) throw tooLargeForHeap(source);
+}
 
 /**
  * Aliases share one value, so a small file can stand for a huge tree. Counts that tree without building it.
@@ -43,6 +54,12 @@ function assertBoundedAliases(root: unknown, source: string, writtenChars: numbe
 
 /** YAML 1.2 with merge keys: dates, `no` and `on` stay strings. */
 export function parseYaml(text: string, source: string): unknown {
+  assertFitsHeap(text, source);
+  let hasNumerals = false;
+  const tags = numeralTags(() => {
+    hasNumerals = true;
+  });
+  const schema = CORE_SCHEMA.withTags(mergeTag, ...tags);
   let documents: unknown[];
   try {
     const options = { schema, json: true, maxDepth: MAX_DEPTH, maxTotalMergeKeys: MAX_ALIASED_VALUES };
@@ -61,5 +78,7 @@ export function parseYaml(text: string, source: string): unknown {
     });
   }
   if (text.includes('&')) assertBoundedAliases(documents[0], source, text.length);
-  return documents[0];
+  if (!hasNumerals) return documents[0];
+  assertDepth(documents[0], source);
+  return settleNumerals(documents[0]);
 }

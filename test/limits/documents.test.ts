@@ -75,6 +75,9 @@ test('a hostile manual costs only itself, and the status says why', async () => 
     deep_definitions: [withRaw({ tools: [textTool('x', 'x')], $defs: RAW }, DEEP_OBJECT), /nested more than 256/],
     deep_list: [DEEP_LIST, /nested more than 256/],
     deep_yaml: [`tools:\n${'- '.repeat(100_000)}x`, /nest.*256/],
+    long_yaml: [`tools:\n${'- a: b\n'.repeat(2_000_000)}`, /too large to read with a heap/],
+    numbered_yaml: [`tools:\n${'- 999: b\n'.repeat(100_000)}`, /too large to read with a heap/],
+    many_objects: [`[${Array(20_000).fill(nested('{"34":', '1', '}', 100))}]`, /too large to read with a heap/],
     deep_openapi: [withRaw(openApi(RAW), DEEP_SCHEMA), /100 levels/],
     deep_all_of: [withRaw(openApi(RAW), nested('{"allOf":[', '{}', ']}')), /100 levels/],
   };

@@ -41,6 +41,25 @@ test('YAML keeps dates, "no" and ids as text, and merges keys', async () => {
   });
 });
 
+test.each([
+  ['info: {version: 1.10}', { info: { version: '1.10' } }],
+  ['headers: {X-Rate: 2.0, X-Count: 2}', { headers: { 'X-Rate': '2.0', 'X-Count': 2 } }],
+  [
+    '{type: stdio, env: {SHA: 12e3}, args: [+15, 0x1F]}',
+    { type: 'stdio', env: { SHA: '12e3' }, args: ['+15', '0x1F'] },
+  ],
+  ['variables: {version: {default: 2.0}}', { variables: { version: { default: '2.0' } } }],
+  ['{enum: [1.0, 1.10], maxLength: 4.0, type: string}', { enum: ['1.0', '1.10'], maxLength: 4, type: 'string' }],
+  ['version: {type: number, default: 1.0}', { version: { type: 'number', default: 1 } }],
+  ['{timeout: 1.50, arguments: {scale: [1.0]}}', { timeout: 1.5, arguments: { scale: [1] } }],
+  ['{limit: &n 1.10, version: *n}', { limit: 1.1, version: '1.10' }],
+  ['version: !!float 1.10', { version: 1.1 }],
+  ['1.10: a', { '1.10': 'a' }],
+  ['1.10', 1.1],
+])('an unquoted number keeps its spelling only where text is meant: %s', async (text, want) => {
+  expect(await parseDocument(`---\n${text}`, 'file')).toEqual(want);
+});
+
 test.each(['{"__proto__": {"x": 1}}', '{"__proto__": {"x": 1},}', '__proto__:\n  x: 1'])(
   '__proto__ is data in %j',
   async (text) => {

@@ -7,9 +7,19 @@ test.each([
   '[-9007199254740993,"9007199254740993",1.5]',
   '{"pi":3.14159265358979323846264338327950288}',
   '[1e400]',
+  '[1e-400]',
+  '[0.10000000000000001,9.000000000000001,-9007199254740.993,1.2345678901234567e-7]',
   '12345678901234567890',
 ])('%s keeps every digit', (text) => {
   expect(stringifyJson(parseJson(text))).toBe(text);
+});
+
+test('a decimal of any length keeps its digits', () => {
+  fc.assert(
+    fc.property(fc.stringMatching(/^[1-9]\d{0,9}\.\d{6,12}[1-9]$/), (text) => {
+      expect(stringifyJson(parseJson(text))).toBe(text);
+    }),
+  );
 });
 
 test('only an integer that a double would round becomes a bigint', () => {
