@@ -81,16 +81,29 @@ export function assertParsable(text: string, what = 'The JSON'): void {
   if (!fitsHeap(objects, others)) throw tooLargeForHeap(what);
 }
 
+/** The heap that an exact number takes on its way in and out. */
+const EXACT_BYTES = 400;
+
+function withExactMarked(json: string): string {
+  let room = json.length > MAX_VALUES ? roomToParse() : Infinity;
+  return json.replace(STRING_OR_NUMBER, (token) => {
+    if (token.startsWith('"') || !losesDigits(token)) return token;
+    room -= EXACT_BYTES;
+    if (room < 0) throw tooLargeForHeap('The JSON');
+    return `"${MARK}${token}"`;
+  });
+}
+
 /** `JSON.parse` without rounding: large integers become `bigint`, and decimals that would change `ExactDecimal`. */
 export function parseJson(text: string): unknown {
   assertParsable(text);
-  const rounded: unknown = JSON.parse(text);
+  let rounded: unknown = JSON.parse(text);
   if (!MAY_LOSE_DIGITS.test(text)) return rounded;
-  const marked = text.replace(STRING_OR_NUMBER, (token) =>
-    token.startsWith('"') || !losesDigits(token) ? token : `"${MARK}${token}"`,
-  );
+  const marked = withExactMarked(text);
   if (marked.length === text.length) return rounded;
   assertDepth(rounded, 'The JSON');
+  // The heap may not hold both copies.
+  rounded = undefined;
   return JSON.parse(marked, reviveExact);
 }
 

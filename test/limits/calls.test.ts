@@ -155,6 +155,14 @@ test('JSON under the size limit that would fill the heap is refused, whoever sen
   expect(await callText(client, 'up_say', { a: 1 })).toBe('{"a":1}');
 });
 
+test('a million long decimals are refused where they have to be parsed', async () => {
+  const reply = `[${'0.10000000000000001,'.repeat(1_500_000)}1]`;
+  const respond = (_request, response) => response.writeHead(200, JSON_TYPE).end(reply);
+  const client = await connectToApi(respond, SETTINGS['a key filter']);
+  expectRefusal(await call(client, 'api_get', { what: 'x' }), /too large to read with a heap/);
+  await expectServing(client);
+});
+
 test('an integer of millions of digits is passed on', async () => {
   const reply = `[${'1'.repeat(20 * MIB)}]`;
   const respond = (_request, response) => response.writeHead(200, JSON_TYPE).end(reply);
