@@ -101,7 +101,7 @@ export class UtcpClient extends EngineClient {
       {
         tools: index.tools,
         call: (name, args, signal) => this.callTool(name, args, { signal }),
-        redact: secrets.redact,
+        secrets,
       },
       { timeoutMs: timeout ?? defaultTimeoutMs(bridge.timeout), memoryMb: memoryLimit, signal },
     );

@@ -1,3 +1,5 @@
+import { writeRedacted } from '../engine/secrets/in-tools.js';
+import type { Secrets } from '../engine/secrets/secrets.js';
 import { explain, UtcpError } from '../model/errors.js';
 import { parseJson } from '../model/json.js';
 import type { Tool } from '../model/manual.js';
@@ -12,8 +14,8 @@ export interface ScriptHost {
   readonly tools: readonly Tool[];
   /** Resolves to a plain value. The signal fires when the script ends. */
   call(utcpName: string, args: JsonObject, signal: AbortSignal): Promise<unknown>;
-  /** Hides the secrets that a manual repeats, in the interfaces of its tools. */
-  redact?(text: string): string;
+  /** Kept out of the tools' interfaces, where a manual repeats them. */
+  readonly secrets?: Secrets;
 }
 
 type Ask = Extract<WorkerMessage, { type: 'ask' }>;
@@ -27,12 +29,13 @@ function argumentsFor(name: string, json: string): JsonObject {
 }
 
 async function valueFor({ question, name, json }: Ask, host: ScriptHost, signal: AbortSignal): Promise<unknown> {
-  const { tools, redact = (text) => text } = host;
+  const { tools, secrets } = host;
   const names = scriptNames(tools);
   if (question === 'members') return [...(names.namespaces.get(name)?.keys() ?? [])];
-  if (question === 'interfaces') return redact(await allInterfaces(tools, signal));
+  if (question === 'interfaces') return allInterfaces(tools, signal, secrets);
   const tool = names.find(name);
-  if (question === 'interface') return tool ? redact(toolInterface(tool, names.nameOf(tool))) : null;
+  if (question === 'interface')
+    return tool ? writeRedacted(tool, secrets, (shown) => toolInterface(shown, names.nameOf(tool))) : null;
   if (!tool) throw new UtcpError('UNKNOWN_TOOL', `No tool is named "${name}".`);
   const args = argumentsFor(name, json);
   assertDepth(args, 'An argument');

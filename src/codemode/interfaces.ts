@@ -1,4 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
+import { writeRedacted } from '../engine/secrets/in-tools.js';
+import type { Secrets } from '../engine/secrets/secrets.js';
 import type { Tool } from '../model/manual.js';
 import { scriptNames } from './names.js';
 import { commentText, typeFor } from './schema-types.js';
@@ -36,7 +38,7 @@ export function toolInterface(tool: Tool, scriptName: string, maxChars = MAX_INT
 }
 
 /** The interfaces of all tools as one text. Other work goes on meanwhile, since thousands take a second or more. */
-export async function allInterfaces(tools: readonly Tool[], signal?: AbortSignal): Promise<string> {
+export async function allInterfaces(tools: readonly Tool[], signal?: AbortSignal, secrets?: Secrets): Promise<string> {
   const names = scriptNames(tools);
   const texts: string[] = [];
   let chars = 0;
@@ -46,7 +48,7 @@ export async function allInterfaces(tools: readonly Tool[], signal?: AbortSignal
       break;
     }
     if (index % TOOLS_PER_TURN === TOOLS_PER_TURN - 1) await setImmediate(undefined, { signal });
-    const text = toolInterface(tool, names.nameOf(tool));
+    const text = writeRedacted(tool, secrets, (shown) => toolInterface(shown, names.nameOf(tool)));
     texts.push(text);
     chars += text.length;
   }

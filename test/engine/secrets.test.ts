@@ -63,6 +63,15 @@ test('a secret that a limit would cut in two is still hidden', async () => {
   expect((await failureOf(client.callTool('m.no'))).message).toMatch(/x\*\*\*$/);
 });
 
+test("a script of the library's is shown no secret in an interface", async () => {
+  const tool = httpTool('t', 'http://127.0.0.1:1', {}, { description: 'Uses the-secret-key' });
+  const client = await createClient({
+    manual_call_templates: [inlineManual('m', [tool])],
+    variables: { API_KEY: 'the-secret-key' },
+  });
+  expect((await client.callToolChain('return __interfaces')).result).toContain('Uses ***');
+});
+
 test('any secret is hidden, plain or encoded', () => {
   fc.assert(
     fc.property(

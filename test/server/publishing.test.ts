@@ -115,15 +115,6 @@ test('a large document that has long been as it is, is still watched when it com
   await expect.poll(() => toolNames(client)).toContain('m_new');
 });
 
-test('a description that repeats a secret is listed without it', async () => {
-  const tools = [httpTool('t', NOWHERE, {}, { description: 'Uses the-database-password' })];
-  const config = {
-    manual_call_templates: [inlineManual('m', tools)],
-    variables: { PASSWORD: 'the-database-password' },
-  };
-  expect((await (await connectBridge({ config })).listTools()).tools[0].description).toBe('Uses ***');
-});
-
 test.each(['portable', 'original'])('no route shows a secret in a %s schema, or breaks the tool', async (schemas) => {
   const key = 'key-5f2c9e71d04b';
   const password = { type: 'string', format: 'password' };
@@ -133,7 +124,7 @@ test.each(['portable', 'original'])('no route shows a secret in a %s schema, or 
     type: { type: 'string', enum: [key, 'other'], pattern: `^${key}$` },
   };
   const inputs = { type: 'object', properties, required: ['password'] };
-  const tool = { inputs, tags: [key], annotations: { title: key }, description: 'Logs in' };
+  const tool = { inputs, tags: [key], annotations: { title: key }, description: `Logs in with ${key}` };
   const config = {
     manual_call_templates: [inlineManual('m', [httpTool('password', NOWHERE, {}, tool)])],
     variables: { API_KEY: key, DB_PASSWORD: 'password' },
@@ -148,9 +139,10 @@ test.each(['portable', 'original'])('no route shows a secret in a %s schema, or 
     (await (await fetch(`${url}/utcp`)).json()).tools[0],
   ];
   expect(JSON.stringify(shown)).not.toContain(key);
-  for (const { name, inputSchema, input_schema, inputs } of shown) {
+  for (const { name, description, inputSchema, input_schema, inputs } of shown) {
     const schema = inputSchema ?? input_schema ?? inputs;
     expect(name).toMatch(/^m[._]password$/);
+    expect(description).toBe('Logs in with ***');
     expect(schema).toMatchObject({
       required: ['password'],
       properties: { password: { type: 'string' }, default: { description: expect.stringContaining('Such as ***') } },

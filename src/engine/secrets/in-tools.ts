@@ -1,4 +1,6 @@
 import { stringifyJson } from '../../model/json.js';
+import type { Tool } from '../../model/manual.js';
+import { selfContained } from '../../model/schema.js';
 import { isRecord, type JsonObject, mapValues, setOwn } from '../../model/values.js';
 import type { Secrets } from './secrets.js';
 
@@ -27,3 +29,12 @@ function redactNode(node: unknown, secrets: Secrets): unknown {
 /** Tools or their schemas as callers are shown them: without secrets, and still fit to be called. No templates. */
 export const redactTools = <T>(shown: T, secrets: Secrets): T =>
   secrets.isEmpty ? shown : (redactNode(shown, secrets) as T);
+
+/** A text about a tool, such as its TypeScript. One that shows a secret is written again, from the redacted tool. */
+export function writeRedacted(tool: Tool, secrets: Secrets | undefined, write: (tool: Tool) => string): string {
+  const text = write(tool);
+  if (!secrets?.occurIn(text)) return text;
+  const { description, tags, inputs, outputs } = tool;
+  const shown = { description, tags, inputs: selfContained(inputs), outputs: selfContained(outputs) };
+  return write({ ...tool, ...redactTools(shown, secrets) });
+}

@@ -1,3 +1,5 @@
+import { writeRedacted } from '../../engine/secrets/in-tools.js';
+import type { Secrets } from '../../engine/secrets/secrets.js';
 import { explain, UtcpError } from '../../model/errors.js';
 import { stringifyJson } from '../../model/json.js';
 import type { Tool } from '../../model/manual.js';
@@ -22,7 +24,7 @@ interface CodeMode {
     host: {
       tools: readonly Tool[];
       call(name: string, args: JsonObject, signal: AbortSignal): Promise<unknown>;
-      redact(text: string): string;
+      secrets: Secrets;
     },
     options: { timeoutMs: number; signal: AbortSignal | undefined },
   ): Promise<{ result: unknown; logs: string[]; error?: string }>;
@@ -49,9 +51,11 @@ const search = (load: Load): OwnTool => ({
     return runSearch(args, context, {
       room: SEARCH_INTERFACE_CHARS,
       nameOf: names.nameOf,
-      argumentsOf: (tool, maxChars) => ({
+      argumentsOf: (tool, maxChars, secrets) => ({
         // The description stands just above, so the interface does not repeat it.
-        typescript_interface: codeMode.toolInterface({ ...tool, description: '' }, names.nameOf(tool), maxChars),
+        typescript_interface: writeRedacted({ ...tool, description: '' }, secrets, (shown) =>
+          codeMode.toolInterface(shown, names.nameOf(tool), maxChars),
+        ),
       }),
     });
   },
@@ -88,7 +92,9 @@ const info = (load: Load): OwnTool => ({
     for (const name of new Set(tool_names as string[])) {
       try {
         const tool = names.find(name) ?? (await context.engine.find(name, context.caller)).tool;
-        interfaces.push(context.engine.secrets.redact(codeMode.toolInterface(tool, names.nameOf(tool))));
+        interfaces.push(
+          writeRedacted(tool, context.engine.secrets, (shown) => codeMode.toolInterface(shown, names.nameOf(tool))),
+        );
       } catch (error) {
         problems.push(explain(error).replace(/\s+/g, ' '));
       }
@@ -124,7 +130,7 @@ const chain = (load: Load): OwnTool => ({
       return plainValue(result);
     }
     const options = { timeoutMs: Number(timeout ?? defaultTimeoutMs(engine.bridge.timeout)), signal: context.signal };
-    const host = { tools: toolsOf(context), call, redact: engine.secrets.redact };
+    const host = { tools: toolsOf(context), call, secrets: engine.secrets };
     const { result, logs, error } = await runScript(String(code), host, options);
 
     const { blocks, rest } = splitBlocks(result);

@@ -1,5 +1,6 @@
 import { requiredVariables } from '../../engine/manuals/required-variables.js';
 import { redactTools } from '../../engine/secrets/in-tools.js';
+import type { Secrets } from '../../engine/secrets/secrets.js';
 import type { Tool } from '../../model/manual.js';
 import { shorten } from '../../model/text.js';
 import type { JsonObject } from '../../model/values.js';
@@ -17,7 +18,7 @@ interface MatchForm {
   /** What those may take, together and each. Another tool has the rest. */
   room: { all: number; most: number; least: number };
   nameOf(tool: Tool): string;
-  argumentsOf(tool: Tool, room: number): JsonObject;
+  argumentsOf(tool: Tool, room: number, secrets: Secrets): JsonObject;
 }
 
 export async function runSearch(
@@ -31,15 +32,17 @@ export async function runSearch(
   const tools = found.map(({ tool }) => ({
     name: nameOf(tool),
     description: shorten(engine.secrets.redact(descriptionOf(tool)), SEARCH_DESCRIPTION_CHARS),
-    ...argumentsOf(tool, share),
+    ...argumentsOf(tool, share, engine.secrets),
   }));
-  return jsonResult(redactTools({ tools }, engine.secrets));
+  return jsonResult({ tools });
 }
 
 const WITH_SCHEMAS: MatchForm = {
   room: { all: 10_000, most: 2000, least: 300 },
   nameOf: ({ name }) => name,
-  argumentsOf: (tool, maxBytes) => ({ input_schema: inputSchemaOf(tool, 'portable', maxBytes) }),
+  argumentsOf: (tool, maxBytes, secrets) => ({
+    input_schema: redactTools(inputSchemaOf(tool, 'portable', maxBytes), secrets),
+  }),
 };
 
 export const searchTools: OwnTool = {

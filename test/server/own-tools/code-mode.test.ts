@@ -58,13 +58,13 @@ test('a tool is found by any of its names', async () => {
   expect((await client.callTool({ name: 'tools_info', arguments: { tool_names: ['x'] } })).isError).toBe(true);
 });
 
-test('a secret that a manual repeats is in no interface', async () => {
+test('a secret that a manual repeats is in no interface, and costs no argument its name', async () => {
   const key = 'key-5f2c9e71d04b';
-  const about = { description: `Your key is ${key}`, inputs: { properties: { key: { default: key } } } };
+  const about = { description: `Your key is ${key}`, inputs: { properties: { password: { default: key } } } };
   const client = await connectBridge({
     args: ['--mode', 'code'],
     config: {
-      variables: { API_KEY: key },
+      variables: { API_KEY: key, DB_PASSWORD: 'password' },
       manual_call_templates: [inlineManual('shop', [httpTool('get', 'http://127.0.0.1:1', {}, about)])],
     },
   });
@@ -75,6 +75,7 @@ test('a secret that a manual repeats is in no interface', async () => {
   ]) {
     const text = await callText(client, name, args);
     expect(text).toContain('Your key is ***');
+    expect(text).toContain('password?:');
     expect(text).not.toContain(key);
   }
 });
