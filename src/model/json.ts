@@ -2,7 +2,7 @@ import { UtcpError } from './errors.js';
 import { roomToParse, tooLargeForHeap } from './heap.js';
 import { assertDepth } from './values.js';
 
-/** A decimal whose digits a double would change. It keeps its text, and counts as the nearest number. */
+/** A decimal that is no double's spelling. It keeps its text, and counts as the nearest number. */
 export class ExactDecimal {
   constructor(readonly text: string) {}
   valueOf(): number {
@@ -37,8 +37,9 @@ function losesDigits(number: string): boolean {
   if (INTEGER.test(number)) return !Number.isSafeInteger(value);
   if (String(value) === number) return false;
   const digits = digitsOf(number);
-  if (digits.length > DOUBLE_DIGITS) return true;
-  return digits.replace(/0+$/, '') !== digitsOf(String(value)).replace(/0+$/, '');
+  if (digits.length > DOUBLE_DIGITS || !Number.isFinite(value)) return true;
+  // C and PHP print the double 0.1 as 0.10000000000000001. That is no more than the double holds.
+  return digits !== '' && digitsOf(value.toPrecision(digits.length)) !== digits;
 }
 
 function reviveExact(_key: string, value: unknown): unknown {
@@ -94,7 +95,7 @@ function withExactMarked(json: string): string {
   });
 }
 
-/** `JSON.parse` without rounding: large integers become `bigint`, and decimals that would change `ExactDecimal`. */
+/** `JSON.parse` without rounding: large integers become `bigint`, and decimals that no double holds `ExactDecimal`. */
 export function parseJson(text: string): unknown {
   assertParsable(text);
   let rounded: unknown = JSON.parse(text);

@@ -8,15 +8,21 @@ test.each([
   '{"pi":3.14159265358979323846264338327950288}',
   '[1e400]',
   '[1e-400]',
-  '[0.10000000000000001,9.000000000000001,-9007199254740.993,1.2345678901234567e-7]',
+  '[9.000000000000001,-9007199254740.993,1.2345678901234567e-7]',
   '12345678901234567890',
 ])('%s keeps every digit', (text) => {
   expect(stringifyJson(parseJson(text))).toBe(text);
 });
 
-test('a decimal of any length keeps its digits', () => {
+test('a double stays a number with 17 digits, and a decimal that says more keeps its digits', () => {
+  expect(parseJson('[0.10000000000000001,37.774929499999999,0.0000000000000000]')).toEqual([0.1, 37.7749295, 0]);
   fc.assert(
-    fc.property(fc.stringMatching(/^[1-9]\d{0,9}\.\d{6,12}[1-9]$/), (text) => {
+    fc.property(fc.double({ min: -1e15, max: 1e15, noNaN: true }), (value) => {
+      expect(parseJson(`[${value.toExponential(16)}]`)).toEqual([value || 0]);
+    }),
+  );
+  fc.assert(
+    fc.property(fc.stringMatching(/^[1-9]\d{0,9}\.\d{17,20}[1-9]$/), (text) => {
       expect(stringifyJson(parseJson(text))).toBe(text);
     }),
   );

@@ -71,6 +71,14 @@ describe('a query', () => {
     ["join(', ', [:2].to_string(id))", '9007199254740993, 9007199254740992'],
   ])('keeps large integers in %s', async (query, want) => expect((await read(ids, { query })).text).toBe(want));
 
+  test.each([
+    ['sum(@)', '2.5'],
+    ['sort(@)', '[0.5,2]'],
+    ['[1]', '0.500000000000000000001'],
+  ])('takes a long decimal as a number in %s', async (query, want) =>
+    expect((await read('[2,0.500000000000000000001]', { query })).text).toBe(want),
+  );
+
   test('has its output paged', async () => {
     const pages = await readAll(JSON.stringify({ rows }), { query: 'rows[?id >= `9`].{a: id, b: title} | [].b' });
     expect(pages.length).toBeGreaterThan(1);
