@@ -3,7 +3,7 @@ import { createRequire, Module } from 'node:module';
 import { basename, dirname, join } from 'node:path';
 import { Script } from 'node:vm';
 
-// Compiling the bundle is a third of a start. So the build keeps V8's bytecode for the chunks that most starts need.
+// Compiling the bundle is a third of a start. So the build keeps V8's bytecode for its chunks.
 
 /** Bytecode fits one V8 and one source text. V8 checks only the text's length, but a chunk's name has its hash. */
 export const bytecodePath = (chunk: string): string =>

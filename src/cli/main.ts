@@ -23,6 +23,11 @@ process.stdout.on('error', (error) => {
   if (codeOf(error) !== 'EPIPE') process.exitCode = FAILURE;
 });
 process.stderr.on('error', () => {});
+// A command ends with `process.exit`. Node gets here only where it waits for what can never come.
+process.once('beforeExit', () => {
+  process.stderr.write('utcp-bridge: The command cannot finish. A plug-in may have left a promise unsettled.\n');
+  process.exitCode = FAILURE;
+});
 
 const flushed = (stream: NodeJS.WriteStream) => new Promise((resolve) => stream.write('', resolve));
 

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { existsSync, realpathSync } from 'node:fs';
-import { type FileHandle, mkdir, open, realpath, rename, rm, stat } from 'node:fs/promises';
+import { mkdir, open, readFile, realpath, rename, rm, stat } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import { MAX_DOCUMENT_BYTES } from '../model/document.js';
@@ -18,18 +18,19 @@ export function fileError(error: unknown, path: string, action = 'read'): UtcpEr
   return new UtcpError('FILE_ERROR', `Cannot ${action} ${path}: ${cause}.`, { hint, cause: error });
 }
 
-/** Filling fresh memory is the slow part of reading a large file, so two threads take a half each. */
-async function readWhole(file: FileHandle, size: number): Promise<Buffer> {
-  // The spare byte shows a file that is longer than it said.
+/**
+ * Filling fresh memory is the slow part of reading a large file, so two threads take a half each.
+ * `undefined` where the file is not of that size after all: some report none.
+ */
+async function readInHalves(path: string, size: number): Promise<Buffer | undefined> {
   const buffer = Buffer.allocUnsafe(size + 1);
   const middle = size >> 1;
+  const file = await open(path);
   const [first, second] = await Promise.all([
     file.read(buffer, 0, middle, 0),
     file.read(buffer, middle, buffer.length - middle, middle),
-  ]);
-  return first.bytesRead + second.bytesRead === size && first.bytesRead === middle
-    ? buffer.subarray(0, size)
-    : file.readFile();
+  ]).finally(() => file.close());
+  return first.bytesRead === middle && second.bytesRead === size - middle ? buffer.subarray(0, size) : undefined;
 }
 
 /** Reads a regular file of bounded size. A pipe or device could block for ever, or be our own input. */
@@ -38,12 +39,7 @@ export async function readBoundedFile(path: string, limit = MAX_DOCUMENT_BYTES):
     const stats = await stat(path);
     if (stats.size > limit) throw tooLarge(path, limit, 'Use a smaller file.');
     if (!stats.isFile() && !stats.isDirectory()) throw new Error('it is not a regular file');
-    const file = await open(path);
-    try {
-      return await readWhole(file, stats.size);
-    } finally {
-      await file.close();
-    }
+    return (await readInHalves(path, stats.size)) ?? (await readFile(path));
   } catch (error) {
     throw fileError(error, path);
   }

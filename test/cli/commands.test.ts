@@ -145,3 +145,9 @@ test('--version is that of the package, and --help names every command', async (
   for (const command of ['serve', 'list', 'search', 'info', 'call', 'convert'])
     expect(stdout).toContain(`\n  ${command} `);
 });
+
+test('a command that can never finish fails, and says so', async () => {
+  const files = { 'stuck.mjs': 'await new Promise(() => {});' };
+  const { status, stderr } = await runCli(['list'], { config: { plugins: ['./stuck.mjs'] }, files });
+  expect([status, stderr]).toEqual([1, expect.stringContaining('cannot finish')]);
+});
