@@ -156,7 +156,7 @@ test('JSON under the size limit that would fill the heap is refused, whoever sen
 });
 
 test('a million long decimals are refused where they have to be parsed', async () => {
-  const reply = `[${'0.10000000000000001,'.repeat(1_500_000)}1]`;
+  const reply = `[${'0.100000000000000001,'.repeat(1_500_000)}1]`;
   const respond = (_request, response) => response.writeHead(200, JSON_TYPE).end(reply);
   const client = await connectToApi(respond, SETTINGS['a key filter']);
   expectRefusal(await call(client, 'api_get', { what: 'x' }), /too large to read with a heap/);
