@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
-import { readdir, readFile, rm, stat } from 'node:fs/promises';
+import { readFileSync } from 'node:fs';
+import { readdir, rm, stat } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { asAscii } from '../model/json-bytes.js';
@@ -35,9 +36,10 @@ export class DiskCache {
     private readonly secrets: Secrets,
   ) {}
 
-  async read(key: string): Promise<Buffer | undefined> {
+  /** A start waits for this, and the thread pool would only make it longer. */
+  read(key: string): Buffer | undefined {
     try {
-      const bytes = await readFile(this.#pathOf(key));
+      const bytes = readFileSync(this.#pathOf(key));
       const json = bytes.subarray(CHECKSUM_LENGTH);
       return bytes.toString('latin1', 0, CHECKSUM_LENGTH) === checksum(json) ? json : undefined;
     } catch {

@@ -14,7 +14,7 @@ import type { OwnPrompt } from './prompts.js';
 import { outputSchemaOf, type PublishedTool } from './published-tool.js';
 import { Relay } from './relay/index.js';
 import { errorResult, toToolResult, withStructuredContent } from './results.js';
-import { ToolPages } from './tool-pages.js';
+import { isCursor, ToolPages } from './tool-pages.js';
 import type { ToolResult } from './tool-result.js';
 
 export interface BridgeOptions {
@@ -64,7 +64,7 @@ export class Bridge {
 
   async listToolsAsJson(caller: Caller, cursor?: string): Promise<Buffer> {
     await this.engine.listable();
-    if (cursor !== undefined && !/^\d+$/.test(cursor))
+    if (cursor !== undefined && !isCursor(cursor))
       throw new UtcpError('INVALID_ARGUMENTS', 'The cursor is not one of ours.');
     const { listed, unlisted } = offerFor(this.engine, caller);
     const own =

@@ -1,12 +1,12 @@
 import { LOCAL_CALLER } from '../engine/caller.js';
 import { explain } from '../model/errors.js';
 import { lazy } from '../model/lazy.js';
-import { OWN_TOOL_NAMES } from '../model/names.js';
 import { isRecord, type JsonObject } from '../model/values.js';
 import type { Bridge } from './bridge.js';
 import { BASE_CAPABILITIES, SERVER_INFO } from './identity.js';
-import { forRevision } from './revisions.js';
+import { hasPlainTools, PlainCalls } from './plain-calls.js';
 import type { Message, StdioTransport } from './stdio-transport.js';
+import { isCursor } from './tool-pages.js';
 
 const HANDSHAKE_REVISIONS: readonly unknown[] = ['2024-11-05', '2025-03-26', '2025-06-18', '2025-11-25'];
 const REPLAY_ID = 'utcp-bridge/handshake';
@@ -21,14 +21,14 @@ export class StdioSession {
   #handshake: Message | undefined;
   #revision = '';
   #stopAnnouncing: (() => void) | undefined;
-  /** Node 20 is slow to make an AbortController, so one that was never aborted serves again. */
-  readonly #spareControllers: AbortController[] = [];
-  readonly #calls = new Map<unknown, AbortController>();
+  readonly #calls: PlainCalls;
 
   constructor(
     private readonly bridge: Bridge,
     private readonly transport: StdioTransport,
-  ) {}
+  ) {
+    this.#calls = new PlainCalls(bridge);
+  }
 
   readonly receive = (message: Message): void => {
     const isTaken = this.#handshake ? this.#take(message) : !this.#sdk.started && this.#shakeHands(message);
@@ -68,49 +68,27 @@ export class StdioSession {
     if (id === undefined)
       return method === 'notifications/initialized' || (method === 'notifications/cancelled' && this.#cancel(params));
     if (method === 'ping') this.#answer(id, {});
-    else if (method === 'tools/list' && params.cursor === undefined && this.#isPlain())
-      this.#list(id).catch(this.#failure(id));
-    else if (method === 'tools/call' && this.#isPlainCall(params)) this.#call(id, params).catch(this.#failure(id));
+    else if (method === 'tools/list' && this.#isPlainList(params)) this.#list(id, params).catch(this.#failure(id));
+    else if (method === 'tools/call' && this.#calls.accepts(params)) this.#call(id, params).catch(this.#failure(id));
     else return false;
     return true;
   }
 
-  /** Upstreams and output schemas need the SDK, which knows what each revision makes of them. */
-  #isPlain(): boolean {
-    return !this.bridge.relay.isNeeded && this.bridge.engine.bridge.schemas === 'portable';
+  #isPlainList({ cursor }: JsonObject): boolean {
+    return (cursor === undefined || isCursor(cursor)) && hasPlainTools(this.bridge);
   }
 
-  /** Whether the call can have no question or progress for the client, and brings nothing to pass on. */
-  #isPlainCall({ name, arguments: args = {}, _meta = {}, task }: JsonObject): boolean {
-    const { engine } = this.bridge;
-    if (typeof name !== 'string' || !isRecord(args) || !isRecord(_meta) || task) return false;
-    if (_meta.progressToken !== undefined || _meta.traceparent !== undefined) return false;
-    // Any manual may hold an `mcp` tool, which shows only once it has loaded.
-    const mayReachUpstream =
-      engine.runtime.registry.isInUse('mcp') || engine.manuals().some(({ loadMs }) => loadMs === undefined);
-    return this.#isPlain() && engine.bridge.confirm.length === 0 && !mayReachUpstream;
+  async #list(id: unknown, { cursor }: JsonObject): Promise<void> {
+    this.transport.sendResult(id, await this.bridge.listToolsAsJson(LOCAL_CALLER, cursor as string | undefined));
   }
 
-  async #list(id: unknown): Promise<void> {
-    this.transport.sendResult(id, await this.bridge.listToolsAsJson(LOCAL_CALLER));
-  }
-
-  async #call(id: unknown, { name, arguments: args = {} }: JsonObject): Promise<void> {
-    const controller = this.#spareControllers.pop() ?? new AbortController();
-    const options = { caller: LOCAL_CALLER, signal: controller.signal };
-    this.#calls.set(id, controller);
-    const result = await this.bridge.callTool(String(name), args as JsonObject, options);
-    this.#calls.delete(id);
-    if (controller.signal.aborted) return;
-    this.#answer(id, forRevision(result, this.#revision));
-    // A script's calls may outlive it, so only the signal of a direct call is free again.
-    if (!OWN_TOOL_NAMES.includes(String(name))) this.#spareControllers.push(controller);
+  async #call(id: unknown, params: JsonObject): Promise<void> {
+    const result = await this.#calls.run(id, params, LOCAL_CALLER, this.#revision);
+    if (result) this.#answer(id, result);
   }
 
   #cancel({ requestId }: JsonObject): boolean {
-    const call = this.#calls.get(requestId);
-    call?.abort();
-    return call !== undefined || !this.#sdk.started;
+    return this.#calls.cancel(requestId) || !this.#sdk.started;
   }
 
   #answer(id: unknown, result: JsonObject): void {

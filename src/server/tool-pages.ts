@@ -11,6 +11,8 @@ const MAX_PAGE_BYTES = 8 * 2 ** 20;
 /** Fewer tools are published faster than their cached copy is worth. */
 const MIN_CACHED_TOOLS = 100;
 
+export const isCursor = (value: unknown): boolean => typeof value === 'string' && /^\d+$/.test(value);
+
 /** Joining the texts first would copy them twice more. */
 function asciiBytes(texts: string[]): Buffer {
   const bytes = Buffer.allocUnsafe(texts.reduce((sum, text) => sum + text.length, 0));
@@ -26,19 +28,19 @@ export class ToolPages {
   constructor(private readonly engine: Engine) {}
 
   /** The page that starts at the tool at `start`, with the bridge's `own` tools at its end. */
-  async page(listed: readonly IndexedTool[], start: number, own: PublishedTool[]): Promise<Buffer> {
-    const page = await this.#cachedOrBuilt(listed, start, own);
+  page(listed: readonly IndexedTool[], start: number, own: PublishedTool[]): Buffer {
+    const page = this.#cachedOrBuilt(listed, start, own);
     const { secrets } = this.engine;
     // An upstream may describe a tool with its own settings. They may become known as secrets after it was published.
     if (secrets.isEmpty || !secrets.occurIn(page.toString('latin1'))) return page;
     return Buffer.from(asAscii(JSON.stringify(redactTools(JSON.parse(page.toString('latin1')), secrets))), 'latin1');
   }
 
-  async #cachedOrBuilt(listed: readonly IndexedTool[], start: number, own: PublishedTool[]): Promise<Buffer> {
+  #cachedOrBuilt(listed: readonly IndexedTool[], start: number, own: PublishedTool[]): Buffer {
     const { cache } = this.engine.runtime;
     const ownJson = own.map((tool) => asAscii(JSON.stringify(tool)));
     const key = start === 0 && cache ? this.#keyOf(listed, ownJson) : undefined;
-    const cached = key && (await cache?.read(key));
+    const cached = key && cache?.read(key);
     if (cached) return cached;
     const page = this.#build(listed, start, ownJson);
     if (key) cache?.write(key, () => page.toString('latin1'));

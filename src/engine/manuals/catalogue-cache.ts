@@ -27,8 +27,8 @@ interface CachedCatalogue {
   masked: string[];
 }
 
-export async function readCatalogue(runtime: Runtime, key: string): Promise<Catalogue | undefined> {
-  const bytes = await runtime.cache?.read(key);
+export function readCatalogue(runtime: Runtime, key: string): Catalogue | undefined {
+  const bytes = runtime.cache?.read(key);
   if (!bytes) return undefined;
   // The cache's checksum and our version in its key vouch for the shape.
   const lineEnd = bytes.indexOf('\n');

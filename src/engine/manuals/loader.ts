@@ -92,7 +92,7 @@ export class ManualLoader {
     if (!plan) return manual.accept(inlineCatalogue(manual));
 
     const mayBeCached = manual.registrar === 'config' && (plan.protocol.lazy || plan.protocol.origin !== 'local');
-    const cached = mayBeCached ? await readCatalogue(manual.runtime, plan.key) : undefined;
+    const cached = mayBeCached ? readCatalogue(manual.runtime, plan.key) : undefined;
     if (!cached) return this.#discover(plan, undefined);
     if (plan.protocol.lazy && manual.runtime.background) return manual.accept(cached);
 

@@ -75,7 +75,7 @@ export async function readManual(content: unknown, manual: LoadedManual, source:
   const key = isWorthCaching
     ? cacheKey('document', location, manual.entry.base_url, fixedHeadersOf(manual).join(), versionOf(content))
     : undefined;
-  const cached = key && (await readCatalogue(runtime, key));
+  const cached = key && readCatalogue(runtime, key);
   if (cached && !cached.masked?.length) {
     if (location && content instanceof SettledFile) manual.files.add(location);
     return { ...cached, contentKey: key };

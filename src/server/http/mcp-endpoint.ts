@@ -7,7 +7,7 @@ import type { Bridge } from '../bridge.js';
 import { createMcpServer } from '../mcp-server.js';
 import { refuseMismatch } from '../relay/argument-check.js';
 import { followAll, listensToResources } from '../relay/listening.js';
-import { isPlainCall, SessionTransport } from './session-transport.js';
+import { isToolCall, SessionTransport } from './session-transport.js';
 import { Sessions } from './sessions.js';
 import { sendWebResponse, webRequest } from './web.js';
 
@@ -62,13 +62,15 @@ export function mcpEndpoint(bridge: Bridge): Route {
         : new Refusal(405, 'This is an MCP endpoint: a client starts with a POST.', { allow: 'POST' });
     }
     const id = randomUUID();
-    const transport = new SessionTransport({
+    const revision = () => server.getNegotiatedProtocolVersion() ?? '';
+    const transport = new SessionTransport(bridge, revision, {
       sessionIdGenerator: () => id,
       onsessionclosed: () => sessions.end(id),
     });
     sessions.add(id, transport, caller);
     sessions.use(id, caller, exchange.response);
-    await createMcpServer(bridge, { caller, lasting: true }).connect(transport);
+    const server = createMcpServer(bridge, { caller, lasting: true });
+    await server.connect(transport);
     const reply = await transport.handleRequest(request, { parsedBody });
     if (!reply.ok) sessions.end(id);
     return reply;
@@ -97,8 +99,8 @@ export function mcpEndpoint(bridge: Bridge): Route {
       const release = methodsIn(body).some((method) => method !== 'subscriptions/listen') ? exchange.hold() : undefined;
       try {
         const id = exchange.request.headers['mcp-session-id'];
-        if (id !== undefined && isPlainCall(exchange, body))
-          await sessions.use(String(id), caller, exchange.response).call(exchange, body);
+        if (id !== undefined && isToolCall(exchange, body))
+          await sessions.use(String(id), caller, exchange.response).call(exchange, body, caller);
         else await sendWebResponse(exchange, await answer(exchange, caller, body));
       } finally {
         release?.();

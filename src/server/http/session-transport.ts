@@ -4,16 +4,22 @@ import {
   type RequestId,
   SUPPORTED_PROTOCOL_VERSIONS,
   WebStandardStreamableHTTPServerTransport,
+  type WebStandardStreamableHTTPServerTransportOptions,
 } from '@modelcontextprotocol/server';
+import type { Caller } from '../../engine/caller.js';
 import type { Exchange } from '../../engine/route.js';
 import { META } from '../../engine/upstreams.js';
 import { stringifyJson } from '../../model/json.js';
-import { isRecord, type JsonObject } from '../../model/values.js';
+import { isRecord, type JsonObject, mapValues } from '../../model/values.js';
+import type { Bridge } from '../bridge.js';
+import { PlainCalls } from '../plain-calls.js';
 import { EVENT_STREAM_HEADERS, KEEP_ALIVE_MS, writeEvent } from './event-stream.js';
 import { webRequest } from './web.js';
 
+type ToolCall = JsonObject & { id: RequestId; params: JsonObject };
+
 /** Whether a request is one well-formed tool call of a 2025 client. The SDK judges every other. */
-export function isPlainCall({ request: { headers } }: Exchange, body: unknown): body is JsonObject & { id: RequestId } {
+export function isToolCall({ request: { headers } }: Exchange, body: unknown): body is ToolCall {
   if (!isRecord(body) || body.jsonrpc !== '2.0' || body.method !== 'tools/call' || !isRecord(body.params)) return false;
   const { _meta = {} } = body.params;
   const revision = headers['mcp-protocol-version'];
@@ -34,15 +40,27 @@ export function isPlainCall({ request: { headers } }: Exchange, body: unknown): 
  */
 export class SessionTransport extends WebStandardStreamableHTTPServerTransport {
   readonly #calls = new Map<unknown, ServerResponse>();
+  readonly #plain: PlainCalls;
+
+  /** `revision` gives the one that the client has agreed on. */
+  constructor(
+    bridge: Bridge,
+    private readonly revision: () => string,
+    options: WebStandardStreamableHTTPServerTransportOptions,
+  ) {
+    super(options);
+    this.#plain = new PlainCalls(bridge);
+  }
 
   /** Resolves when the call's response has ended. */
-  call(exchange: Exchange, message: JsonObject & { id: RequestId }): Promise<void> {
+  call(exchange: Exchange, message: ToolCall, caller: Caller): Promise<void> {
     const { response } = exchange;
     if (response.closed) return Promise.resolve();
     this.endCall(message.id);
     this.#calls.set(message.id, response);
     const keepAlive = setInterval(() => this.#stream(response, undefined), KEEP_ALIVE_MS).unref();
-    this.onmessage?.(message as JSONRPCMessage, { request: webRequest(exchange, false) });
+    if (this.#plain.accepts(message.params)) this.#runPlain(exchange, message, caller).catch(() => response.destroy());
+    else this.onmessage?.(message as JSONRPCMessage, { request: webRequest(exchange, false) });
     return new Promise((resolve) => {
       response.once('close', () => {
         clearInterval(keepAlive);
@@ -54,6 +72,7 @@ export class SessionTransport extends WebStandardStreamableHTTPServerTransport {
 
   /** A cancelled call gets no answer, so its response is ended here. */
   endCall(id: unknown): void {
+    this.#plain.cancel(id);
     const response = this.#calls.get(id);
     this.#calls.delete(id);
     if (response) this.#stream(response, undefined).end();
@@ -71,7 +90,14 @@ export class SessionTransport extends WebStandardStreamableHTTPServerTransport {
 
   override async close(): Promise<void> {
     for (const id of this.#calls.keys()) this.endCall(id);
+    this.#plain.cancelAll();
     await super.close();
+  }
+
+  async #runPlain({ request, response }: Exchange, { id, params }: ToolCall, caller: Caller): Promise<void> {
+    const withHeaders = { ...caller, headers: mapValues(request.headers, String) };
+    const result = await this.#plain.run(id, params, withHeaders, this.revision());
+    if (result && !response.closed) await this.send({ jsonrpc: '2.0', id, result });
   }
 
   #stream(response: ServerResponse, message: JSONRPCMessage | undefined): ServerResponse {
