@@ -25,7 +25,7 @@ export function placeArguments(
 ): string[] {
   const query: string[][] = [];
   for (const [name, value] of args) {
-    if (!isPresent(value)) continue;
+    if (name === '' || !isPresent(value)) continue;
     const parameter: ParameterPlan = plan.parameters?.find((candidate) => argumentOf(candidate) === name) ?? {
       name,
       in: template.header_fields?.includes(name) ? 'header' : 'query',

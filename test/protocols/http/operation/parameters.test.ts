@@ -138,6 +138,7 @@ test.each([
     { a: 1, b: 2, c: 'x/y z' },
     '/1/2/x/y%20z',
   ],
+  ['sends no parameter that lacks a name', { parameters: [query('')] }, { '': 'x', q: 1 }, '/items?q=1'],
   ['takes a lone surrogate', {}, { q: '\ud800' }, '/items?q=%EF%BF%BD'],
 ])('a call %s', async (_name, operation, args, url) => {
   expect((await requestFor(operation, args)).url).toBe(url);
