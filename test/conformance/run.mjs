@@ -1,15 +1,13 @@
 // Runs the official MCP conformance suite against the built bridge, with server.mjs behind it.
-// The suite needs Node 22, so both are installed into a cache folder. The bridge runs on the Node that runs this script.
-import { spawn, spawnSync } from 'node:child_process';
+// The bridge runs on the Node that runs this script.
+import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { homedir, tmpdir } from 'node:os';
+import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { installSuite } from './suite.mjs';
 
-const SUITE_VERSION = '0.2.0-alpha.12';
-const NODE_VERSION = '22.23.3';
 const BIN = join(import.meta.dirname, '../../dist/cli.js');
-const IS_WINDOWS = process.platform === 'win32';
 
 /** The 2026 scenarios name the questions that they expect, which only a 2026 server can do. */
 const RUNS = [
@@ -19,36 +17,6 @@ const RUNS = [
 ];
 
 const say = (line) => process.stdout.write(`${line}\n`);
-
-/** The `node` package fetches one of these in its install script. Naming it spares us that script. */
-function nodePackage() {
-  const prefix = process.platform === 'darwin' && process.arch === 'arm64' ? 'node-bin' : 'node';
-  return `${prefix}-${IS_WINDOWS ? 'win' : process.platform}-${process.arch}`;
-}
-
-function installSuite() {
-  const cache = process.env.XDG_CACHE_HOME || join(homedir(), '.cache');
-  const folder = join(cache, 'utcp-bridge-conformance', `${SUITE_VERSION}-${NODE_VERSION}`);
-  const done = join(folder, 'installed');
-  if (!existsSync(done)) {
-    say(`Installing the suite into ${folder}`);
-    mkdirSync(folder, { recursive: true });
-    writeFileSync(join(folder, 'package.json'), '{"private":true}');
-    const packages = [`${nodePackage()}@${NODE_VERSION}`, `@modelcontextprotocol/conformance@${SUITE_VERSION}`];
-    const flags = ['--prefix', '.', '--ignore-scripts', '--no-audit', '--no-fund', '--loglevel=error'];
-    const { status } = spawnSync('npm', ['install', ...flags, ...packages], {
-      cwd: folder,
-      stdio: 'inherit',
-      shell: IS_WINDOWS,
-    });
-    if (status !== 0) throw new Error('npm could not install the suite.');
-    writeFileSync(done, '');
-  }
-  return {
-    node: join(folder, 'node_modules', nodePackage(), 'bin', IS_WINDOWS ? 'node.exe' : 'node'),
-    script: join(folder, 'node_modules/@modelcontextprotocol/conformance/dist/index.js'),
-  };
-}
 
 function startBridge(folder, upstream) {
   const fixture = {
