@@ -13,7 +13,7 @@ export interface CompiledSteps {
 export interface Shell {
   compile(steps: readonly string[], variables?: readonly string[]): CompiledSteps;
   /** Throws for an argument that this shell cannot pass on whole. */
-  checkValue?(name: string, text: string): void;
+  checkValues?(compiled: CompiledSteps, values: ReadonlyMap<string, string>): void;
   /** The process that runs the text in `UTCP_SCRIPT`. */
   launch(): Pick<Launch, 'argv' | 'input'>;
   /** The script that runs each `UTCP_STEP_n`, and prints the marks that `Transcript` reads, with `UTCP_BOUNDARY`. */

@@ -8,7 +8,7 @@ import { assignedInBash } from './bash/compile.js';
 import { bash } from './bash/index.js';
 import { assertSafeValues } from './hazards.js';
 import { placeholderText, valueVariable } from './placeholders.js';
-import { powerShell } from './powershell.js';
+import { powerShell } from './powershell/index.js';
 import type { Launch } from './run.js';
 import type { CliTemplate } from './template.js';
 
@@ -64,7 +64,7 @@ export async function prepareSteps(
   const compiled = shell.compile(stepTexts(template), variables);
   const argument = new Map(compiled.names.map((name) => [name, placeholderText(name, args, inputs)]));
   assertSafeValues(compiled.hazards, { argument, variable }, inputs);
-  for (const [name, text] of argument) shell.checkValue?.(name, text);
+  shell.checkValues?.(compiled, argument);
 
   const values = [...variable, ...[...argument.values()].map((text, index) => [valueVariable(index), text] as const)];
   const boundary = randomUUID();
