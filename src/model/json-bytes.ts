@@ -40,12 +40,15 @@ function refitted(piece: Buffer): string | undefined {
   const escaped = asAscii(text);
   let excess = escaped.length - piece.length;
   // JSON has no line break inside a string, so the spaces after one mean nothing.
-  const fitted = escaped.replace(/(?<=\n)[ \t]+/g, (indent) => {
+  let [fitted, done] = ['', 0];
+  for (const { 0: indent, index } of escaped.matchAll(/(?<=\n)[ \t]+/g)) {
     const taken = Math.min(excess, indent.length);
+    fitted += escaped.slice(done, index);
+    done = index + taken;
     excess -= taken;
-    return indent.slice(taken);
-  });
-  return excess === 0 ? fitted : undefined;
+    if (excess === 0) return fitted + escaped.slice(done);
+  }
+  return undefined;
 }
 
 /** The escaped text without a second copy of the bytes, whose fresh pages cost more than the parse. They are put back after. */

@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { hash } from 'node:crypto';
 
 const MAX_PUBLISHED_NAME_LENGTH = 46;
 const HASH_LENGTH = 6;
@@ -26,8 +26,7 @@ export const storedName = (name: string): string => name.replace(/^[^.*?]+(?=\.)
 export const qualifiedName = (manual: string, tool: string): string =>
   tool.startsWith(`${manual}.`) ? tool : `${manual}.${tool}`;
 
-export const shortHash = (text: string): string =>
-  createHash('sha256').update(text).digest('hex').slice(0, HASH_LENGTH);
+export const shortHash = (text: string): string => hash('sha256', text).slice(0, HASH_LENGTH);
 
 /** A name that every MCP client accepts. One that is too long or taken ends in a hash of the UTCP name. */
 export function publishedName(wanted: string, utcpName: string, isTaken: (name: string) => boolean): string {
