@@ -88,3 +88,14 @@ test.each([
 ])('%j passes on %j', (step, values) => {
   expect(() => check(step, values)).not.toThrow();
 });
+
+test('the script reads its steps and variables from the environment', () => {
+  const script = powerShell.script(compile('cd §', 'dir'), ['REGION']);
+  expect(script).toContain('Set-Variable -Name REGION -Value ${env:REGION}');
+  expect(script).toContain('foreach ($utcpIndex in 0..1)');
+  expect(script).toContain('. ([ScriptBlock]::Create([Environment]::GetEnvironmentVariable("UTCP_STEP_$utcpIndex")))');
+  expect(powerShell.launch().argv.slice(1)).toEqual([
+    ...['-NoLogo', '-NoProfile', '-NonInteractive'],
+    ...['-Command', 'Invoke-Expression $env:UTCP_SCRIPT'],
+  ]);
+});
